@@ -1,0 +1,1 @@
+"""Matching two sets of marks, and the statistics of their agreement."""

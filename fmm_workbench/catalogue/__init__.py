@@ -1,0 +1,1 @@
+"""Labelled patterns, similarity and simulation."""

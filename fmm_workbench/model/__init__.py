@@ -1,0 +1,1 @@
+"""Recordings, waves, beats, marks and measurements: values and formulas."""

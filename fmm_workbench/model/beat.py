@@ -1,0 +1,127 @@
+"""One fitted beat: a small immutable value."""
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fmm_workbench.model.arrays import Floats, Ints
+from fmm_workbench.model.flags import Origin
+from fmm_workbench.model.waves import LETTERS, TAU, Wave, phases
+
+
+@dataclass(frozen=True, eq=False)
+class Beat:
+    """A ``lead`` here is a place in ``FitSettings.leads``, a ``wave`` one in ``LETTERS``."""
+
+    qrs: int
+    """The QRS sample. It identifies the beat and always equals its QRS peak mark."""
+    start: int
+    stop: int
+    """The window ``[start, stop)`` that maps to t in [0, 2π)."""
+    alpha: Floats
+    omega: Floats
+    """``(5,)``, NaN for an absent wave."""
+    amplitude: Floats
+    beta: Floats
+    """``(5, leads)``, NaN for an absent wave."""
+    intercept: Floats
+    trend: Floats
+    """``(leads,)``: the rise over the window that was removed before the fit."""
+    r2: Floats
+    """``(leads,)``, NaN for a lead that is flat or missing in this window."""
+    marks: Ints
+    wave_origin: Ints
+    mark_origin: Ints
+    pinned: Ints
+    """``(5,)`` of ``Pin``. Amplitude and β are pinned in every lead."""
+    confidence: float
+    """0 to 1: the margin of the chosen labels over the runner-up."""
+    noise: float
+    """The beat's noise as a share of its QRS height."""
+    findings: int
+    group: int
+    """The shape group, or −1 before the beats are grouped."""
+    status: int
+    symbol: str
+    pattern: str
+    """The catalogue pattern that the expert gave it, or empty."""
+    comment: str
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Beat) and same_fields(self, other)
+
+    @property
+    def length(self) -> int:
+        return self.stop - self.start
+
+    @property
+    def is_corrected(self) -> bool:
+        return bool(self.wave_origin.any() or self.mark_origin.any())
+
+    def has_wave(self, wave: int) -> bool:
+        return not np.isnan(self.alpha[wave])
+
+    def wave(self, wave: int, lead: int) -> Wave | None:
+        if not self.has_wave(wave):
+            return None
+        return Wave(
+            float(self.amplitude[wave, lead]),
+            float(self.alpha[wave]),
+            float(self.beta[wave, lead]),
+            float(self.omega[wave]),
+        )
+
+    def waves(self, lead: int) -> dict[str, Wave]:
+        """The waves that are present, by letter."""
+        found = {letter: self.wave(index, lead) for index, letter in enumerate(LETTERS)}
+        return {letter: wave for letter, wave in found.items() if wave is not None}
+
+    def predict(self, lead: int, t: Floats | None = None) -> Floats:
+        """The fitted curve, at the window's samples unless ``t`` is given."""
+        t = phases(self.length) if t is None else t
+        curve = np.full(np.shape(t), float(self.intercept[lead]))
+        for wave in self.waves(lead).values():
+            curve += wave.values(t)
+        return curve
+
+    def isoelectric(self, lead: int) -> float:
+        """The level that the waves' deflections stand on."""
+        tails = self.amplitude[:, lead] * np.cos(self.beta[:, lead])
+        return float(self.intercept[lead] + np.nansum(tails))
+
+    def phase_at(self, sample: ArrayLike) -> Floats:
+        return np.subtract(sample, self.start) * (TAU / self.length)
+
+    def sample_at(self, phase: ArrayLike) -> Floats:
+        return self.start + np.multiply(phase, self.length / TAU)
+
+    def with_item(self, column: str, index: object, value: ArrayLike) -> "Beat":
+        """A copy with ``column[index] = value``."""
+        values = getattr(self, column).copy()
+        values[index] = value
+        return replace(self, **{column: values})
+
+    def without_wave(self, wave: int, origin: Origin = Origin.MANUAL) -> "Beat":
+        """A copy that lacks the wave. Its marks stay until ``fitting.refit.refit``."""
+        beat = self
+        for column in ("alpha", "omega", "amplitude", "beta"):
+            beat = beat.with_item(column, wave, np.nan)
+        return beat.with_item("pinned", wave, 0).with_item("wave_origin", wave, origin)
+
+
+COLUMNS = tuple(column.name for column in fields(Beat))
+
+
+def same_fields(first: object, second: object) -> bool:
+    """Whether two beats, or two tables of beats, hold the same values. NaN equals NaN."""
+    for column in COLUMNS:
+        left, right = np.asarray(getattr(first, column)), np.asarray(getattr(second, column))
+        if not np.array_equal(left, right, equal_nan=left.dtype.kind == "f"):
+            return False
+    return True

@@ -1,0 +1,53 @@
+"""Fiducial marks, as sample numbers."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+from fmm_workbench.model.arrays import Ints, Texts
+
+ABSENT = -1
+"""Stands for a mark that a beat lacks."""
+
+
+class Mark(IntEnum):
+    """The columns of a beat's marks, in time order. Only the expert sets the U peak."""
+
+    P_ONSET = 0
+    P_PEAK = 1
+    P_OFFSET = 2
+    QRS_ONSET = 3
+    QRS_PEAK = 4
+    QRS_OFFSET = 5
+    T_ONSET = 6
+    T_PEAK = 7
+    T_OFFSET = 8
+    U_PEAK = 9
+
+    @property
+    def title(self) -> str:
+        wave, part = self.name.split("_")
+        return f"{wave} {part.lower()}"
+
+
+P_MARKS = (Mark.P_ONSET, Mark.P_PEAK, Mark.P_OFFSET)
+QRS_MARKS = (Mark.QRS_ONSET, Mark.QRS_PEAK, Mark.QRS_OFFSET)
+T_MARKS = (Mark.T_ONSET, Mark.T_PEAK, Mark.T_OFFSET)
+
+
+@dataclass(frozen=True, eq=False)
+class MarkSet:
+    """One annotator's marks on one record: a row a beat, in time order."""
+
+    name: str
+    fs: float
+    marks: Ints
+    """``(beats, len(Mark))``. Every row has a QRS peak."""
+    symbols: Texts
+    """Each beat's WFDB symbol."""
+
+    def __len__(self) -> int:
+        return len(self.marks)
+
+    @property
+    def qrs(self) -> Ints:
+        return self.marks[:, Mark.QRS_PEAK]

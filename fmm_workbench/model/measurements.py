@@ -1,0 +1,67 @@
+"""Intervals and amplitudes. What cannot be measured is NaN."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fmm_workbench.model.arrays import Floats, Ints
+from fmm_workbench.model.beat import Beat
+from fmm_workbench.model.marks import ABSENT, Mark
+from fmm_workbench.model.table import BeatTable
+from fmm_workbench.model.waves import LETTERS, peak_height, phases
+
+
+@dataclass(frozen=True, eq=False)
+class Intervals:
+    """A value a beat. RR is the interval that ends at the beat, and corrects its QT."""
+
+    rr_ms: Floats
+    pr_ms: Floats
+    qrs_ms: Floats
+    qt_ms: Floats
+    qtc_bazett_ms: Floats
+    qtc_fridericia_ms: Floats
+
+
+def span_ms(marks: Ints, first: Mark, last: Mark, fs: float) -> Floats:
+    start, stop = marks[..., first], marks[..., last]
+    return np.where((start == ABSENT) | (stop == ABSENT), np.nan, (stop - start) * 1000 / fs)
+
+
+def intervals(marks: Ints, fs: float) -> Intervals:
+    """The intervals of consecutive beats, from their ``(beats, len(Mark))`` marks."""
+    rr_s = np.diff(marks[:, Mark.QRS_PEAK].astype(float), prepend=np.nan) / fs
+    rr_s[rr_s <= 0] = np.nan
+    qt_ms = span_ms(marks, Mark.QRS_ONSET, Mark.T_OFFSET, fs)
+    return Intervals(
+        rr_ms=rr_s * 1000,
+        pr_ms=span_ms(marks, Mark.P_ONSET, Mark.QRS_ONSET, fs),
+        qrs_ms=span_ms(marks, Mark.QRS_ONSET, Mark.QRS_OFFSET, fs),
+        qt_ms=qt_ms,
+        qtc_bazett_ms=qt_ms / np.sqrt(rr_s),
+        qtc_fridericia_ms=qt_ms / np.cbrt(rr_s),
+    )
+
+
+def wave_heights(beats: BeatTable | Beat, lead: int) -> Floats:
+    """Each wave's signed height above the isoelectric line; the last axis is P to T."""
+    return peak_height(beats.amplitude[..., lead], beats.beta[..., lead])
+
+
+def r_squared(samples: Floats, fitted: Floats) -> float:
+    total = float(np.sum((samples - samples.mean()) ** 2))
+    return 1 - float(np.sum((samples - fitted) ** 2)) / total if total > 0 else np.nan
+
+
+def explained_shares(beat: Beat, samples: Floats, lead: int) -> dict[str, float]:
+    """Each wave's PV in one lead: the R² that it adds, taking the most telling wave first."""
+    t = phases(beat.length)
+    curves = {letter: wave.values(t) for letter, wave in beat.waves(lead).items()}
+    residual, total = samples.astype(float), float(np.var(samples))
+    shares = dict.fromkeys(curves, np.nan)
+    while curves and total > 0:
+        letter = min(curves, key=lambda key: float(np.var(residual - curves[key])))
+        before = np.var(residual)
+        residual -= curves.pop(letter)
+        shares[letter] = float(before - np.var(residual)) / total
+    return {letter: shares[letter] for letter in LETTERS if letter in shares}

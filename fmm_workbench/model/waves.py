@@ -1,0 +1,98 @@
+"""One FMM wave, W(t) = A cos(β + 2 arctan(ω tan((t − α)/2))), and the formulas on it.
+
+The functions take scalars or arrays that broadcast together.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fmm_workbench.model.arrays import Floats
+
+LETTERS = ("P", "Q", "R", "S", "T")
+P, Q, R, S, T = range(5)
+TAU = 2 * np.pi
+
+
+def phases(samples: int) -> Floats:
+    """The times t of a beat's samples."""
+    return TAU * np.arange(samples) / samples
+
+
+def wave_values(
+    t: ArrayLike, amplitude: ArrayLike, alpha: ArrayLike, beta: ArrayLike, omega: ArrayLike
+) -> Floats:
+    half = np.subtract(t, alpha) / 2
+    phi = 2 * np.arctan2(np.multiply(omega, np.sin(half)), np.cos(half))
+    return np.multiply(amplitude, np.cos(np.add(beta, phi)))
+
+
+def centre_phase(alpha: ArrayLike) -> Floats:
+    """Where the wave's sharp part lies. It is its own inverse: it also turns a centre into α."""
+    return np.add(alpha, np.pi) % TAU
+
+
+def is_crest(beta: ArrayLike) -> np.ndarray:
+    """Whether the wave rises further above its tails than it falls below them."""
+    return np.cos(beta) <= 0
+
+
+def peak_phase(alpha: ArrayLike, beta: ArrayLike, omega: ArrayLike) -> Floats:
+    """The time of the wave's real deflection: its crest or its trough."""
+    half = (np.where(is_crest(beta), 0.0, np.pi) - beta) / 2
+    return np.add(alpha, 2 * np.arctan2(np.sin(half), np.multiply(omega, np.cos(half)))) % TAU
+
+
+def peak_height(amplitude: ArrayLike, beta: ArrayLike) -> Floats:
+    """The signed height of the deflection above the wave's tails."""
+    return np.multiply(amplitude, np.where(is_crest(beta), 1.0, -1.0) - np.cos(beta))
+
+
+def half_width_phase(omega: ArrayLike) -> Floats:
+    """Half the width of a symmetric wave, at half its height."""
+    return 2 * np.arctan(omega)
+
+
+def omega_for_half_width(half_width: ArrayLike) -> Floats:
+    return np.tan(np.clip(half_width, 1e-4, np.pi / 2) / 2)
+
+
+@dataclass(frozen=True)
+class Wave:
+    """One wave in one lead, with the paper's parameters."""
+
+    amplitude: float
+    alpha: float
+    beta: float
+    omega: float
+
+    def values(self, t: ArrayLike) -> Floats:
+        return wave_values(t, self.amplitude, self.alpha, self.beta, self.omega)
+
+    def deflection(self, t: ArrayLike) -> Floats:
+        """W(t) − W(α): the wave as it stands on the isoelectric line."""
+        return self.values(t) - self.amplitude * np.cos(self.beta)
+
+    @property
+    def peak(self) -> float:
+        return float(peak_phase(self.alpha, self.beta, self.omega))
+
+    @property
+    def height(self) -> float:
+        return float(peak_height(self.amplitude, self.beta))
+
+
+@dataclass(frozen=True, eq=False)
+class Component:
+    """An unlabelled wave in every fitted lead."""
+
+    alpha: float
+    omega: float
+    amplitude: Floats
+    beta: Floats
+    pv: float
+    """The R² that it adds, over all fitted leads."""
+
+    def wave(self, lead: int) -> Wave:
+        return Wave(float(self.amplitude[lead]), self.alpha, float(self.beta[lead]), self.omega)
