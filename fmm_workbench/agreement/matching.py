@@ -1,0 +1,39 @@
+"""Pair two annotators' beats."""
+
+import numpy as np
+
+from fmm_workbench.model.arrays import Bools, Ints
+
+UNMATCHED = -1
+
+
+def match_beats(reference: Ints, test: Ints, window_samples: float) -> Ints:
+    """For each reference QRS, the row of its test QRS or ``UNMATCHED``.
+
+    Both are in time order. Pairs are one-to-one, and the nearer claim wins.
+    """
+    partner = np.full(len(reference), UNMATCHED, dtype=np.int64)
+    left, right = np.arange(len(reference)), np.arange(len(test))
+    while len(left) and len(right):
+        forward = nearest(test[right], reference[left])
+        mutual = nearest(reference[left], test[right[forward]]) == np.arange(len(left))
+        in_reach = np.abs(test[right[forward]] - reference[left]) <= window_samples
+        paired = mutual & in_reach
+        if not paired.any():
+            break
+        partner[left[paired]] = right[forward[paired]]
+        left, right = left[in_reach & ~paired], np.delete(right, forward[paired])
+    return partner
+
+
+def nearest(ordered: Ints, samples: Ints) -> Ints:
+    """The place in ``ordered``, which must not be empty, that is nearest to each sample."""
+    after = np.minimum(np.searchsorted(ordered, samples), len(ordered) - 1)
+    before = np.maximum(after - 1, 0)
+    return np.where(samples - ordered[before] <= ordered[after] - samples, before, after)
+
+
+def inside(samples: Ints, spans: Ints) -> Bools:
+    """Which samples lie in any ``[start, stop)`` row of ``spans``."""
+    opened = np.searchsorted(np.sort(spans[:, 0]), samples, side="right")
+    return opened > np.searchsorted(np.sort(spans[:, 1]), samples, side="right")
