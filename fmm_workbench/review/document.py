@@ -1,0 +1,284 @@
+"""The document under review."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import Literal
+
+import numpy as np
+
+from fmm_workbench.model.arrays import Bools, Ints
+from fmm_workbench.model.errors import WorkbenchError
+from fmm_workbench.model.flags import Status
+from fmm_workbench.model.recording import Recording
+from fmm_workbench.model.settings import FitSettings
+from fmm_workbench.model.table import BeatTable
+from fmm_workbench.review import spans
+from fmm_workbench.review.edits import Edit, HistoryEntry, Spans, rows_differ
+from fmm_workbench.review.store import BeatStore, nearest_rows
+
+SAME_BEAT_S = 0.15
+"""Two QRS marks this close are the same beat."""
+
+Kind = Literal["edit", "undo", "redo", "fit", "groups"]
+
+
+def _no_rows() -> Ints:
+    return np.empty(0, np.intp)
+
+
+@dataclass(frozen=True, eq=False)
+class Change:
+    """What listeners are told, once the review has changed."""
+
+    kind: Kind
+    rows: Ints
+    """The rows that are new or different, in order."""
+    removed: Ints = field(default_factory=_no_rows)
+    """The rows taken out, numbered as they were."""
+    inserted: Ints = field(default_factory=_no_rows)
+    """The rows put in, numbered as they are now."""
+    edit: Edit | None = None
+    """The edit that was made, undone or redone."""
+    piece: tuple[int, int, BeatTable] | None = None
+    """What ``merge_piece`` was given."""
+
+    @property
+    def renumbers(self) -> bool:
+        return bool(len(self.removed) or len(self.inserted))
+
+
+class Review:
+    """A recording's beats as the expert left them, beside the beats as they were fitted.
+
+    One thread owns a review. ``beats`` and ``automatic`` change in place and are replaced when
+    rows come or go: read them afresh, never write to them, and give another thread a copy.
+    """
+
+    def __init__(
+        self,
+        recording: Recording,
+        settings: FitSettings,
+        automatic: BeatTable | None = None,
+        *,
+        beats: BeatTable | None = None,
+        fitted: Spans | None = None,
+        noise_intervals: Spans = (),
+        history: Sequence[HistoryEntry] = (),
+        reviewer: str = "",
+        position: int = 0,
+    ) -> None:
+        """Without ``automatic`` the review is empty, and waits for ``merge_piece``."""
+        if fitted is None:
+            fitted = () if automatic is None else ((0, recording.samples),)
+        if automatic is None:
+            automatic = BeatTable.blank([], len(settings.leads))
+        self.recording = recording
+        self.settings = settings
+        self.fitted = fitted
+        self.noise_intervals = noise_intervals
+        self.reviewer = reviewer
+        self.position = position
+        """The sample to resume at. Setting it is no edit."""
+        self._automatic = BeatStore(automatic)
+        self._beats = BeatStore(automatic.take(slice(None)) if beats is None else beats)
+        self._earlier = tuple(history)
+        self._done: list[Edit] = []
+        self._undone: list[Edit] = []
+        self._saved: object = None
+        self._listeners: list[Callable[[Change], None]] = []
+
+    @property
+    def beats(self) -> BeatTable:
+        return self._beats.table
+
+    @property
+    def automatic(self) -> BeatTable:
+        return self._automatic.table
+
+    @property
+    def fs(self) -> float:
+        return self.recording.fs
+
+    @property
+    def counted(self) -> Bools:
+        """The beats that count in statistics: not marked as noise, not in a noise interval."""
+        noisy = spans.inside(self.noise_intervals, self.beats.qrs)
+        return ~noisy & (self.beats.status != Status.NOISE)
+
+    def neighbours(self, row: int) -> tuple[int | None, int | None]:
+        """The QRS samples before and after a beat."""
+        qrs = self.beats.qrs
+        return int(qrs[row - 1]) if row else None, int(qrs[row + 1]) if row + 1 < len(qrs) else None
+
+    def snapshot(self) -> "Review":
+        """A copy for another thread, without listeners or undo steps."""
+        settled = self.is_fitted and not self.needs_groups
+        return Review(
+            self.recording,
+            self.settings,
+            self.automatic if settled else self.automatic.take(slice(None)),
+            beats=self.beats.take(slice(None)),
+            fitted=self.fitted,
+            noise_intervals=self.noise_intervals,
+            history=self.history,
+            reviewer=self.reviewer,
+            position=self.position,
+        )
+
+    def subscribe(self, listener: Callable[[Change], None], first: bool = False) -> None:
+        self._listeners.insert(0 if first else len(self._listeners), listener)
+
+    def unsubscribe(self, listener: Callable[[Change], None]) -> None:
+        self._listeners.remove(listener)
+
+    # Edits
+
+    @property
+    def history(self) -> list[HistoryEntry]:
+        """The edits in force, oldest first, with those from before the review was opened."""
+        return [*self._earlier, *(edit.entry for edit in self._done)]
+
+    @property
+    def next_undo(self) -> Edit | None:
+        return self._done[-1] if self._done else None
+
+    @property
+    def next_redo(self) -> Edit | None:
+        return self._undone[-1] if self._undone else None
+
+    @property
+    def state(self) -> object:
+        """Stands for the edits now in force; see ``mark_saved``."""
+        return self.next_undo
+
+    @property
+    def is_modified(self) -> bool:
+        """Whether edits would be lost. Automatic results can be had again, and do not count."""
+        return self.state is not self._saved
+
+    def mark_saved(self, state: object) -> None:
+        """Say that a file holds the review as it was when ``state`` was read."""
+        self._saved = state
+
+    def apply(self, edit: Edit) -> Edit | None:
+        """Make an edit, as one undo step. Gives it as made, or None if it changes nothing.
+
+        A beat that has changed since the edit was worked out is left as it is.
+        """
+        edit = self._still_valid(edit)
+        if edit.is_empty:
+            return None
+        if not edit.time:
+            now = datetime.now().astimezone().isoformat(timespec="seconds")
+            edit = replace(edit, reviewer=self.reviewer, time=now)
+        change = self._perform(edit)
+        self._done.append(edit)
+        self._undone.clear()
+        self._tell(change)
+        return edit
+
+    def undo(self) -> Edit | None:
+        return self._step("undo", self._done, self._undone)
+
+    def redo(self) -> Edit | None:
+        return self._step("redo", self._undone, self._done)
+
+    def _step(self, kind: Kind, source: list[Edit], target: list[Edit]) -> Edit | None:
+        if not source:
+            return None
+        edit = source[-1]
+        change = self._perform(edit.inverse() if kind == "undo" else edit)
+        target.append(source.pop())
+        self._tell(replace(change, kind=kind, edit=edit))
+        return edit
+
+    def _still_valid(self, edit: Edit) -> Edit:
+        qrs = edit.before["qrs"]
+        stale = np.ones(len(qrs), dtype=bool)
+        if len(self.beats):
+            rows = nearest_rows(self.beats.qrs, qrs)
+            differences = [
+                rows_differ(getattr(self.beats, name)[rows], values)
+                for name, values in edit.before.items()
+                if name != "group"
+            ]
+            stale = np.any(differences, axis=0)
+        if not edit.replaces:
+            return edit.only(~stale) if stale.any() else edit
+        added = np.setdiff1d(edit.after["qrs"], qrs)
+        taken = np.searchsorted(self.beats.qrs, added, "right") > np.searchsorted(
+            self.beats.qrs, added
+        )
+        if stale.any() or taken.any():
+            raise WorkbenchError("These beats have changed in the meantime. Please try again.")
+        return edit
+
+    def _perform(self, edit: Edit) -> Change:
+        if edit.noise is not None:
+            self.noise_intervals = edit.noise[1]
+        rows = np.searchsorted(self.beats.qrs, edit.before["qrs"])
+        if edit.replaces:
+            after = BeatTable(**edit.after)
+        elif self._keeps_order(rows, edit):
+            for name, values in edit.after.items():
+                getattr(self.beats, name)[rows] = values
+            return Change("edit", rows, edit=edit)
+        else:
+            after = BeatTable(**{**self.beats.take(rows).columns(), **edit.after})
+        inserted = self._beats.exchange(rows, after)
+        self._inherit_groups(inserted)
+        return Change("edit", inserted, rows, inserted, edit)
+
+    def _keeps_order(self, rows: Ints, edit: Edit) -> bool:
+        moved = edit.after["qrs"] != edit.before["qrs"]
+        places = np.searchsorted(self.beats.qrs, edit.after["qrs"][moved]) - rows[moved]
+        return bool(np.all((places == 0) | (places == 1)))
+
+    def _tell(self, change: Change) -> None:
+        for listener in list(self._listeners):
+            listener(change)
+
+    # Results of the background fit
+
+    @property
+    def is_fitted(self) -> bool:
+        return spans.covers(self.fitted, 0, self.recording.samples)
+
+    @property
+    def needs_groups(self) -> bool:
+        return self.is_fitted and len(self.automatic) > 0 and bool(self.automatic.group[0] < 0)
+
+    def pending(self, pieces: Sequence[tuple[int, int]]) -> list[int]:
+        """The indices of the fitter's pieces that are still to be merged."""
+        return [n for n, piece in enumerate(pieces) if not spans.covers(self.fitted, *piece)]
+
+    def merge_piece(self, start: int, stop: int, beats: BeatTable) -> None:
+        """Take in the fit of samples ``[start, stop)``. It only ever adds beats not seen before."""
+        if spans.covers(self.fitted, start, stop):
+            return
+        fresh = beats.take(self._apart(self.automatic, beats))
+        self._automatic.exchange(_no_rows(), fresh)
+        rows = self._beats.exchange(_no_rows(), fresh.take(self._apart(self.beats, fresh)))
+        self.fitted = spans.with_span(self.fitted, start, stop)
+        self._tell(Change("fit", rows, inserted=rows, piece=(start, stop, beats)))
+
+    def set_groups(self, groups: Ints) -> None:
+        """Take in ``group_beats(review.automatic, fs)``. Groups set by hand stay."""
+        by_hand = int(self.beats.group.max(initial=-1)) + 1
+        self.automatic.group[:] = groups + by_hand
+        rows = np.arange(len(self.beats))
+        self._inherit_groups(rows)
+        self._tell(Change("groups", rows))
+
+    def _inherit_groups(self, rows: Ints) -> None:
+        rows = rows[self.beats.group[rows] < 0]
+        if len(rows) and len(self.automatic):
+            nearest = nearest_rows(self.automatic.qrs, self.beats.qrs[rows])
+            self.beats.group[rows] = self.automatic.group[nearest]
+
+    def _apart(self, known: BeatTable, beats: BeatTable) -> Bools:
+        if not len(known):
+            return np.ones(len(beats), dtype=bool)
+        distance = np.abs(known.qrs[nearest_rows(known.qrs, beats.qrs)] - beats.qrs)
+        return distance > SAME_BEAT_S * self.fs
