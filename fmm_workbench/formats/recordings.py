@@ -1,0 +1,91 @@
+"""Opens a recording in any format, and finds the recordings in a folder."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+
+from fmm_workbench.formats.assembly import assemble, with_unique_names
+from fmm_workbench.formats.demo import DEMO_FORMAT, open_demo
+from fmm_workbench.formats.questions import Options
+from fmm_workbench.formats.signal_file import SignalFile, unreadable
+from fmm_workbench.formats.wfdb_header import read_header
+from fmm_workbench.formats.wfdb_record import read_wfdb
+from fmm_workbench.model.errors import FileError, WorkbenchError
+from fmm_workbench.model.recording import Recording, Source
+
+FILE_TYPES = {
+    "WFDB": (".hea", ".dat"),
+    "EDF and BDF": (".edf", ".bdf", ".rec"),
+    "DICOM": (".dcm", ".dicom"),
+    "HDF5 and MATLAB": (".h5", ".hdf5", ".hdf", ".mat"),
+    "Text": (".csv", ".tsv", ".txt", ".asc"),
+}
+"""Suffixes for file dialogs and folders."""
+
+
+def open_recording(path: str | PathLike[str], options: Options | None = None) -> Recording:
+    """Raises ``NeedsAnswer`` where the file is ambiguous, ``FileError`` where it is unreadable."""
+    answers = {key: value for key, value in (options or {}).items() if value is not None}
+    return assemble(read_signals(Path(path), answers), answers)
+
+
+def reopen(source: Source) -> Recording:
+    if source.format == DEMO_FORMAT:
+        return open_demo()
+    if source.path is None:
+        raise WorkbenchError("This recording was never in a file, so it cannot be opened again.")
+    return open_recording(source.path, source.options)
+
+
+def read_signals(path: Path, options: Options) -> SignalFile:
+    """Every channel of the file, ECG or not."""
+    with _explained(path):
+        path = main_file(path)
+        return with_unique_names(read_wfdb(path, options))
+
+
+def main_file(path: Path) -> Path:
+    """The header, for a WFDB record named by its signal file or bare name; else ``path``."""
+    stems = [] if path.is_file() or not path.name else [path.name]
+    if path.suffix.lower() in (".dat", ".mat"):
+        stems.append(path.stem)
+    headers = (path.with_name(stem + suffix) for stem in stems for suffix in (".hea", ".HEA"))
+    return next((header for header in headers if header.is_file()), path)
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise unreadable(Path(error.filename or path), error) from None
+    except MemoryError:
+        raise FileError(path, "there is not enough memory to read it") from None
+
+
+def list_recordings(folder: str | PathLike[str]) -> list[Path]:
+    """One path a recording, in natural order: no signal files, segments or results of ours."""
+    with _explained(Path(folder)):
+        files = [path for path in Path(folder).iterdir() if path.is_file()]
+    headers = [path for path in files if path.suffix.lower() == ".hea"]
+    parts = {name for header in headers for name in _parts(header)}
+    found = [path for path in headers if path.name not in parts and path.name[0] != "."]
+    return sorted(found, key=_natural_order)
+
+
+def _parts(path: Path) -> list[str]:
+    try:
+        header = read_header(path)
+    except (FileError, OSError):
+        return []
+    segments = [f"{name}.hea" for name, _ in header.segments if name != path.stem]
+    return segments + [signal.file_name for signal in header.signals]
+
+
+def _natural_order(path: Path) -> list[str]:
+    return [
+        part.zfill(20) if part.isdigit() else part
+        for part in re.split(r"(\d+)", path.name.casefold())
+    ]
