@@ -1,0 +1,46 @@
+"""Start the application."""
+
+import signal
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from fmm_workbench.paths import bundled
+from fmm_workbench.ui import theme
+from fmm_workbench.ui.preferences import remembered_text
+from fmm_workbench.ui.window import MainWindow
+
+
+def create_application() -> QApplication:
+    app = QApplication.instance() or QApplication(sys.argv[:1])
+    assert isinstance(app, QApplication)
+    app.setApplicationName("FMM Workbench")
+    app.setDesktopFileName("fmm-workbench")
+    app.setWindowIcon(QIcon(str(bundled("resources/icon.svg"))))
+    theme.apply(remembered_text("theme", "system"))
+    return app
+
+
+def run(
+    path: Path | None = None, demo: bool = False, options: Mapping[str, object] | None = None
+) -> int:
+    app = create_application()
+    # Python's own handler would raise inside whichever slot runs next.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    window = MainWindow()
+    window.show()
+
+    def start() -> None:
+        host = window.host
+        if demo:
+            host.commands.action("file.demo").trigger()
+        elif path is not None:
+            host.open_path(path, *([options] if options else []))
+        host.started.emit()
+
+    QTimer.singleShot(0, window, start)
+    return app.exec()

@@ -1,0 +1,60 @@
+"""Each beat's doubt, kept up to date by assessing only the beats around a change."""
+
+import numpy as np
+
+from fmm_workbench.model.arrays import Bools, Floats, Ints
+from fmm_workbench.model.flags import Status
+from fmm_workbench.review.document import Change, Review
+
+
+class Doubts:
+    def __init__(self, review: Review | None) -> None:
+        self._review = review
+        beats = len(review.beats) if review else 0
+        self._score = np.zeros(beats, np.float32)
+        self._reasons = np.zeros(beats, np.uint32)
+        self._stale = (0, beats)
+
+    @property
+    def score(self) -> Floats:
+        self._assess()
+        return self._score
+
+    @property
+    def reasons(self) -> Ints:
+        self._assess()
+        return self._reasons
+
+    @property
+    def waiting(self) -> Bools:
+        """The doubtful beats that nobody has judged yet."""
+        from fmm_workbench.review.doubt import DOUBTFUL
+
+        if self._review is None:
+            return np.empty(0, bool)
+        unreviewed = self._review.beats.status == Status.UNREVIEWED
+        return (self.score >= DOUBTFUL) & unreviewed & self._review.counted
+
+    def follow(self, change: Change) -> None:
+        if change.renumbers:
+            places = change.inserted - np.arange(len(change.inserted))
+            self._score = np.insert(np.delete(self._score, change.removed), places, 0)
+            self._reasons = np.insert(np.delete(self._reasons, change.removed), places, 0)
+        touched = [*change.rows[:1], *change.rows[-1:], *change.removed[:1], *change.removed[-1:]]
+        if touched:
+            first, last = self._stale
+            if last > first:
+                touched += [first - len(change.removed), last + len(change.inserted)]
+            self._stale = (int(min(touched)), int(max(touched)) + 1)
+
+    def _assess(self) -> None:
+        first, last = self._stale
+        if self._review is None or last <= first:
+            return
+        from fmm_workbench.review.doubt import REACH, assess
+
+        self._stale = (0, 0)
+        rows = slice(max(first - REACH, 0), min(last + REACH, len(self._score)))
+        if rows.stop > rows.start:
+            doubt = assess(self._review.beats, self._review.fs, rows)
+            self._score[rows], self._reasons[rows] = doubt.score, doubt.reasons

@@ -1,0 +1,29 @@
+"""A pyqtgraph plot in the window's look. Import it late: pyqtgraph is slow to load."""
+
+import pyqtgraph as pg
+from PySide6.QtWidgets import QWidget
+
+from fmm_workbench.ui import theme
+
+
+class ThemedPlot(pg.PlotWidget):
+    """Its background and axes follow the theme. Recolour the items on ``theme.changed``."""
+
+    def __init__(self, bottom: str = "", left: str = "", parent: QWidget | None = None) -> None:
+        super().__init__(parent, enableMenu=False)
+        self.hideButtons()
+        for side, title in (("bottom", bottom), ("left", left)):
+            axis = self.getAxis(side)
+            axis.enableAutoSIPrefix(False)
+            axis.setTickFont(theme.font(0.85))
+            if title:
+                axis.setLabel(title)
+        self._recolour_frame()
+        theme.changed.connect(self._recolour_frame)
+
+    def _recolour_frame(self) -> None:
+        look = theme.colours()
+        self.setBackground(look.surface)
+        for side in ("bottom", "left"):
+            self.getAxis(side).setPen(look.border)
+            self.getAxis(side).setTextPen(look.muted)
