@@ -16,7 +16,7 @@ class BeatStore:
 
     def exchange(self, rows: Ints, beats: BeatTable) -> Ints:
         """Take these rows out and put the beats in, in time order. Gives the new rows."""
-        ends = np.searchsorted(self.table.qrs, beats.qrs[[0, -1]]) if len(beats) else []
+        ends = np.searchsorted(self.table.qrs, beats.qrs[[0, -1] if len(beats) else []])
         bounds = [*ends, *([rows.min(), rows.max() + 1] if len(rows) else [])]
         if not bounds:
             return np.empty(0, np.intp)
