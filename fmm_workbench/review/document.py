@@ -23,6 +23,11 @@ SAME_BEAT_S = 0.15
 Kind = Literal["edit", "undo", "redo", "fit", "groups"]
 
 
+def corrected_beats(beats: BeatTable) -> Bools:
+    """The beats with a wave or a mark that is manual or propagated."""
+    return np.logical_or(beats.wave_origin.any(axis=1), beats.mark_origin.any(axis=1))
+
+
 def _no_rows() -> Ints:
     return np.empty(0, np.intp)
 
@@ -42,6 +47,8 @@ class Change:
     """The edit that was made, undone or redone."""
     piece: tuple[int, int, BeatTable] | None = None
     """What ``merge_piece`` was given."""
+    groups: Ints | None = None
+    """What ``set_groups`` was given."""
 
     @property
     def renumbers(self) -> bool:
@@ -161,6 +168,10 @@ class Review:
         """Say that a file holds the review as it was when ``state`` was read."""
         self._saved = state
 
+    def mark_unsaved(self) -> None:
+        """Say that no file holds this review, whatever is undone."""
+        self._saved = object()
+
     def apply(self, edit: Edit) -> Edit | None:
         """Make an edit, as one undo step. Gives it as made, or None if it changes nothing.
 
@@ -269,7 +280,7 @@ class Review:
         self.automatic.group[:] = groups + by_hand
         rows = np.arange(len(self.beats))
         self._inherit_groups(rows)
-        self._tell(Change("groups", rows))
+        self._tell(Change("groups", rows, groups=groups))
 
     def _inherit_groups(self, rows: Ints) -> None:
         rows = rows[self.beats.group[rows] < 0]

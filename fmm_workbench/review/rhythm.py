@@ -1,6 +1,6 @@
 """Adding, moving and deleting beats. The neighbours get new windows and are fitted again."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -61,6 +61,7 @@ def exchange_beats(
     added: Sequence[int],
     sample: int,
     moved: Beat | None = None,
+    progress: Callable[[int, int], None] | None = None,
 ) -> Edit:
     """Delete rows and add beats at samples. ``moved`` is the beat that the added one was."""
     from fmm_workbench.fitting.refit import fit_alone, rewindow
@@ -82,10 +83,16 @@ def exchange_beats(
             order
         ) else None
 
-    after = []
+    after: list[Beat] = []
+
+    def keep(beat: Beat) -> None:
+        after.append(_between(review, beat, neighbours(beat.qrs)))
+        if progress:
+            progress(len(after), len(touched) + len(added))
+
     for beat in map(beats.beat, touched):
         fitted = rewindow(recording, settings, beat, *neighbours(beat.qrs))
-        after.append(_between(review, with_qrs(fitted, beat.qrs), neighbours(beat.qrs)))
+        keep(with_qrs(fitted, beat.qrs))
     for qrs in added:
         if moved is not None and _keeps_corrections(review, moved, qrs):
             fitted = rewindow(recording, settings, with_qrs(moved, qrs), *neighbours(qrs))
@@ -93,7 +100,7 @@ def exchange_beats(
             fitted = fit_alone(recording, settings, qrs, *neighbours(qrs))
         fitted = with_qrs(fitted, qrs).with_item("mark_origin", Mark.QRS_PEAK, Origin.MANUAL)
         fitted = _grouped(review, fitted) if moved is None else with_labels_of(fitted, moved)
-        after.append(_between(review, fitted, neighbours(qrs)))
+        keep(fitted)
     table = BeatTable.from_beats(sorted(after, key=lambda beat: beat.qrs), beats.lead_count)
     return Edit.replacing(title, beats.take(np.array(involved, dtype=np.intp)), table, sample)
 

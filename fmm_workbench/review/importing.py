@@ -1,0 +1,119 @@
+"""Take another annotator's marks as the marks to correct."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from fmm_workbench.agreement.matching import UNMATCHED, match_beats
+from fmm_workbench.model.arrays import Bools, Ints
+from fmm_workbench.model.errors import WorkbenchError
+from fmm_workbench.model.flags import Origin
+from fmm_workbench.model.marks import ABSENT, MarkSet
+from fmm_workbench.model.table import BeatTable
+from fmm_workbench.review.document import SAME_BEAT_S, Review
+from fmm_workbench.review.edits import Edit, rows_differ
+from fmm_workbench.review.marking import SAME_PEAK_S, with_marks
+from fmm_workbench.review.previews import WAVE_MARKS
+from fmm_workbench.review.refitting import in_order, mark_range
+from fmm_workbench.review.rhythm import exchange_beats
+
+Progress = Callable[[int, int], None]
+
+
+def partners(review: Review, marks: MarkSet) -> Ints:
+    """For each beat of ``marks``, the review's row that is the same beat, or ``UNMATCHED``."""
+    if marks.fs != review.fs:
+        raise WorkbenchError(
+            f"The marks are at {marks.fs:g} Hz, the recording at {review.fs:g} Hz."
+        )
+    return match_beats(marks.qrs, review.beats.qrs, SAME_BEAT_S * review.fs)
+
+
+def load_marks(
+    review: Review, marks: MarkSet, delete_others: bool = False, progress: Progress | None = None
+) -> Edit:
+    """Set these marks and symbols as manual ones, adding the beats that the review lacks.
+
+    A kind of mark that the annotator never sets stays as it is. Waves are added, moved and deleted
+    to suit the P and T peaks. Off the review's thread, give it a ``snapshot``.
+    """
+    if not review.is_fitted:
+        raise WorkbenchError("The fit must finish before marks can be loaded.")
+    inside = marks.qrs < review.recording.samples
+    if not inside.any():
+        raise WorkbenchError(f"“{marks.name}” has no beats within this recording.")
+    theirs = np.where(marks.marks < review.recording.samples, marks.marks, ABSENT)[inside]
+    for onset, peak, offset in WAVE_MARKS.values():
+        theirs[np.ix_(theirs[:, peak] == ABSENT, [onset, offset])] = ABSENT
+    marks = MarkSet(marks.name, marks.fs, theirs, marks.symbols[inside])
+    draft = review.snapshot()
+    rows = _take_beats(draft, marks, delete_others, progress)
+    beats, used = draft.beats, (theirs != ABSENT).any(axis=0)
+    unsuited = np.flatnonzero(_waves_differ(beats.take(rows), theirs, used, review.fs))
+    for done, place in enumerate(unsuited):
+        if progress:
+            progress(done, len(unsuited))
+        peaks = {peak: theirs[place, peak] for _, peak, _ in WAVE_MARKS.values() if used[peak]}
+        with suppress(WorkbenchError):
+            beat = with_marks(draft, beats.beat(rows[place]), peaks)
+            beats.put([rows[place]], BeatTable.from_beats([beat], beats.lead_count))
+    cells = np.ix_(rows, used)
+    beats.marks[cells] = theirs[:, used]
+    beats.mark_origin[cells] = np.where(theirs[:, used] == ABSENT, Origin.AUTOMATIC, Origin.MANUAL)
+    beats.qrs[rows], beats.symbol[rows] = marks.qrs, marks.symbols
+    if np.any(np.diff(beats.qrs) <= 0):
+        raise WorkbenchError(f"The beats of “{marks.name}” cannot be put in order with the others.")
+    for row in np.flatnonzero(_out_of_order(beats)).tolist():
+        beats.marks[row] = in_order(
+            beats.beat(row), *mark_range(draft, *draft.neighbours(row))
+        ).marks
+    return _difference(f"Load the marks of {marks.name}", review.beats, beats, int(marks.qrs[0]))
+
+
+def _take_beats(
+    draft: Review, marks: MarkSet, delete_others: bool, progress: Progress | None
+) -> Ints:
+    """Add and delete beats so that each of the annotator's has a row, and give those rows."""
+    beats, rows = draft.beats, partners(draft, marks)
+    matched = rows != UNMATCHED
+    held = matched.copy()
+    qrs = marks.qrs[matched]
+    held[matched] = (qrs >= beats.start[rows[matched]]) & (qrs < beats.stop[rows[matched]])
+    others = np.arange(len(beats)) if delete_others else rows[matched]
+    gone, added = np.setdiff1d(others, rows[held]), marks.qrs[~held]
+    wanted = marks.qrs.copy()
+    wanted[held] = beats.qrs[rows[held]]
+    if len(gone) or len(added):
+        draft.apply(exchange_beats(draft, "", gone.tolist(), added.tolist(), 0, progress=progress))
+    return np.searchsorted(draft.beats.qrs, wanted)
+
+
+def _waves_differ(beats: BeatTable, theirs: Ints, used: Bools, fs: float) -> Bools:
+    differ = np.zeros(len(beats), dtype=bool)
+    for wave, (_, peak, _) in WAVE_MARKS.items():
+        if used[peak]:
+            marked = theirs[:, peak] != ABSENT
+            far = np.abs(theirs[:, peak] - beats.marks[:, peak]) > SAME_PEAK_S * fs
+            differ |= (marked != beats.present[:, wave]) | (marked & far)
+    return differ
+
+
+def _out_of_order(beats: BeatTable) -> Bools:
+    marks, present = beats.marks, beats.marks != ABSENT
+    previous = np.append(ABSENT, beats.qrs[:-1])[:, None]
+    following = np.append(beats.qrs[1:], np.iinfo(np.int64).max)[:, None]
+    crossed = (marks < np.maximum.accumulate(marks, axis=1)) | (marks <= previous)
+    return (present & (crossed | (marks >= following))).any(axis=1)
+
+
+def _difference(title: str, before: BeatTable, after: BeatTable, sample: int) -> Edit:
+    _, old, new = np.intersect1d(before.qrs, after.qrs, assume_unique=True, return_indices=True)
+    columns = zip(before.columns().values(), after.columns().values(), strict=True)
+    same = ~np.any([rows_differ(first[old], second[new]) for first, second in columns], axis=0)
+    return Edit.replacing(
+        title,
+        before.take(np.delete(np.arange(len(before)), old[same])),
+        after.take(np.delete(np.arange(len(after)), new[same])),
+        sample,
+    )
