@@ -1,0 +1,110 @@
+"""Onsets and offsets, measured on the signal around a wave, in grid steps.
+
+An FMM wave's tails are too long to say where it starts and ends.
+"""
+
+import numpy as np
+
+from fmm_workbench.fitting.compiled import kernel
+from fmm_workbench.fitting.numerics import STEP_MS, vertex
+from fmm_workbench.fitting.rules import Rules
+from fmm_workbench.model.arrays import Floats
+
+_STEEPEST_WITHIN = round(60 / STEP_MS)
+_FLOOR_WITHIN = round(100 / STEP_MS)
+_LONGEST_TAIL = round(80 / STEP_MS)
+
+
+@kernel
+def qrs_bounds(signal: Floats, qrs: int, rules: Rules) -> tuple[float, float]:
+    """Where the speed of the trace, over all leads, dies down on each side of the QRS."""
+    leads, steps = signal.shape
+    speed = np.zeros(steps)
+    for i in range(max(qrs - 70, 1), min(qrs + 80, steps - 1)):
+        for lead in range(leads):
+            speed[i] += (signal[lead, i + 1] - signal[lead, i - 1]) ** 2
+        speed[i] = np.sqrt(speed[i])
+    steepest = 0.0
+    for i in range(max(qrs - _STEEPEST_WITHIN, 0), min(qrs + _STEEPEST_WITHIN, steps)):
+        steepest = max(steepest, speed[i])
+    first = last = qrs
+    earliest = max(qrs - int(rules.qrs_core_before_ms / STEP_MS), 0)
+    for i in range(earliest, min(qrs + int(rules.qrs_core_after_ms / STEP_MS), steps)):
+        if speed[i] > rules.qrs_core_slope * steepest:
+            first, last = min(first, i), max(last, i)
+    onset = _dies_down(
+        speed[first::-1].copy(),
+        rules.qrs_onset_slope * steepest,
+        rules.qrs_floor,
+        rules.qrs_onset_pause_ms / STEP_MS,
+    )
+    offset = _dies_down(
+        speed[last:],
+        rules.qrs_offset_slope * steepest,
+        rules.qrs_floor,
+        rules.qrs_offset_pause_ms / STEP_MS,
+    )
+    middle, usual = (first + last) / 2, rules.qrs_usual_half_ms / STEP_MS
+    before = toward(middle - first + onset, usual, rules.qrs_onset_trust)
+    after = toward(last - middle + offset, usual, rules.qrs_offset_trust)
+    before += rules.qrs_onset_lead_ms / STEP_MS
+    after += rules.qrs_offset_lag_ms / STEP_MS
+    return max(min(middle - before, qrs - 2.0), 0.0), min(
+        max(middle + after, qrs + 2.0), steps - 1.0
+    )
+
+
+@kernel
+def _dies_down(speed: Floats, threshold: float, floor_factor: float, pause: float) -> float:
+    floor = np.inf
+    for i in range(min(len(speed) - 5, _FLOOR_WITHIN)):
+        floor = min(floor, (speed[i] + speed[i + 1] + speed[i + 2] + speed[i + 3]) / 4)
+    if floor < np.inf:
+        threshold += floor_factor * floor
+    end = 0.0
+    for i in range(min(len(speed) - 1, _LONGEST_TAIL)):
+        if speed[i] > threshold:
+            drop = speed[i] - speed[i + 1]
+            end = i + (min((speed[i] - threshold) / drop, 1.0) if drop > 0 else 1.0)
+        elif i - end > pause:
+            break
+    return end
+
+
+@kernel
+def toward(measured: float, usual: float, trust: float) -> float:
+    return usual + trust * (measured - usual)
+
+
+@kernel
+def limb_length(
+    signal: Floats, direction: Floats, peak: int, end: int, steepest_within: int, reach: float
+) -> float:
+    """Steps from a peak to the foot of its limb on the side of ``end``, which limits the search.
+
+    The foot is the knee of the trace: the point furthest under the chord from the limb's
+    steepest point to the baseline ``reach`` steps beyond it.
+    """
+    side = 1 if end > peak else -1
+    length = min(abs(end - peak), steepest_within + int(reach) + 1) + 1
+    if length < 4:
+        return length - 1.0
+    trace = np.zeros(length)
+    for i in range(length):
+        for lead in range(len(signal)):
+            trace[i] += direction[lead] * signal[lead, peak + side * i]
+    steepest = 1
+    for i in range(1, min(steepest_within, length - 2)):
+        if trace[i - 1] - trace[i + 1] > trace[steepest - 1] - trace[steepest + 1]:
+            steepest = i
+    far = min(steepest + int(reach), length - 1)
+    chord = (trace[far] - trace[steepest]) / (far - steepest)
+    knee = steepest
+    for i in range(length):
+        trace[i] -= chord * i
+    for i in range(steepest, far + 1):
+        if trace[i] < trace[knee]:
+            knee = i
+    if knee == far:
+        return float(knee)
+    return knee + vertex(trace[knee - 1], trace[knee], trace[knee + 1])

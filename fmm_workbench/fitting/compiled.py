@@ -1,0 +1,48 @@
+"""How the kernels are compiled, and where they are cached."""
+
+import hashlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from fmm_workbench.paths import user_cache_dir
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# Everything but "nnan" and "ninf": NaN stands for an absent wave.
+_FAST_MATH = {"reassoc", "contract", "arcp", "nsz", "afn"}
+
+
+@cache
+def cache_dir() -> Path:
+    """A folder for each version of the kernels' source.
+
+    numba notices a change only in a function's own file, not in the kernels that it calls.
+    """
+    digest = hashlib.sha256(str(Path(__file__).parent).encode())
+    for source in sorted(Path(__file__).parent.glob("*.py")):
+        text = source.read_bytes()
+        if b"@kernel" in text or source.name == "rules.py":
+            digest.update(text)
+    return user_cache_dir() / f"kernels-{digest.hexdigest()[:16]}"
+
+
+def is_cached() -> bool:
+    """Whether the first fit will start without a long compile."""
+    return any(cache_dir().glob("*/labelled.fit_windows*.nbc"))
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile on first use, without the GIL."""
+    import numba
+
+    options = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
+    config: Any = numba.config
+    usual, config.CACHE_DIR = config.CACHE_DIR, str(cache_dir())
+    try:
+        return cast(_Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # no folder can be written: compile at each start
+        return cast(_Function, numba.njit(**options)(function))
+    finally:
+        config.CACHE_DIR = usual

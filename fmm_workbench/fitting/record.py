@@ -1,0 +1,119 @@
+"""Fitting a whole recording, in pieces that do not depend on each other."""
+
+import logging
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+
+import numpy as np
+
+from fmm_workbench.fitting.groups import group_beats
+from fmm_workbench.fitting.qrs import detect_qrs
+from fmm_workbench.fitting.reading import Readings
+from fmm_workbench.fitting.stretch import Stretch, failed_beats
+from fmm_workbench.model.arrays import Bools, Ints
+from fmm_workbench.model.marks import MarkSet
+from fmm_workbench.model.recording import Recording
+from fmm_workbench.model.settings import FitSettings
+from fmm_workbench.model.table import BeatTable
+
+_log = logging.getLogger(__name__)
+
+_PIECE_S = 240.0
+_CONTEXT_S = 8.0  # neighbours for the beats at a piece's ends
+_OVERLAP_S = 0.05  # two pieces may place one QRS a little apart, on either side of their seam
+_SAME_BEAT_S = 0.12
+
+
+class RecordFitter:
+    """Fits any piece of a recording, from any thread, in any order.
+
+    ``beats`` gives the QRS samples and symbols; without it they are detected.
+    """
+
+    def __init__(
+        self, recording: Recording, settings: FitSettings, beats: MarkSet | None = None
+    ) -> None:
+        self._recording, self._settings, self._given = recording, settings, beats
+        count = max(round(recording.duration_s / _PIECE_S), 1)
+        seams = [recording.samples * index // count for index in range(count + 1)]
+        self.pieces: list[tuple[int, int]] = list(pairwise(seams))
+
+    def fit_piece(self, index: int) -> BeatTable:
+        start, stop = self.pieces[index]
+        if stop - start < 2:
+            return BeatTable.blank([], len(self._settings.leads))
+        fs = self._recording.fs
+        context = round(_CONTEXT_S * fs)
+        stretch = Stretch(self._recording, self._settings, start - context, stop + context)
+        if self._given is None:
+            anchors = detect_qrs(stretch.grid)
+            places = stretch.to_samples(anchors)
+            reach = 3 * _OVERLAP_S * fs
+            beats = self._fit(stretch, anchors, (places >= start - reach) & (places < stop + reach))
+            beats = beats.take((beats.qrs >= start) & (beats.qrs < stop + _OVERLAP_S * fs))
+            return join_pieces([beats], fs)
+        qrs, rows = np.unique(self._given.qrs, return_index=True)
+        near = (qrs >= stretch.start) & (qrs < stretch.stop)
+        qrs, rows = qrs[near], rows[near]
+        wanted = (qrs >= start) & (qrs < stop)
+        beats = self._fit(stretch, stretch.to_steps(qrs), wanted, qrs)
+        beats.symbol[:] = self._given.symbols[rows[wanted]]
+        return beats
+
+    def _fit(
+        self, stretch: Stretch, anchors: Ints, wanted: Bools, qrs: Ints | None = None
+    ) -> BeatTable:
+        """The wanted beats. An error costs only the beats that raise it."""
+        leads, rows = len(self._settings.leads), np.flatnonzero(wanted)
+        if len(rows) == 0:
+            return BeatTable.blank([], leads)
+        try:
+            readings = Readings(stretch.reader, stretch.grid, anchors)
+            if self._settings.independent:
+                readings.read_independently(wanted)
+            else:
+                readings.read_together(wanted)
+            return stretch.table(readings, wanted, None if qrs is None else qrs[wanted])
+        except (ArithmeticError, ValueError, IndexError):
+            if len(rows) == 1:
+                places = np.round(stretch.to_samples(anchors)).astype(np.int64)
+                _log.exception("The fit of the beat at sample %d failed", places[rows[0]])
+                return failed_beats((places if qrs is None else qrs)[rows], leads)
+        early = np.arange(len(wanted)) < rows[len(rows) // 2]
+        halves = [self._fit(stretch, anchors, wanted & half, qrs) for half in (early, ~early)]
+        return BeatTable.concatenate(halves)
+
+
+def join_pieces(tables: Sequence[BeatTable], fs: float) -> BeatTable:
+    """One table in time order, in which a beat found twice stands once."""
+    qrs = np.concatenate([table.qrs for table in tables])
+    order = np.argsort(qrs, kind="stable")
+    rows = order[np.diff(qrs[order], prepend=-np.inf) > _SAME_BEAT_S * fs]
+    joined = BeatTable.concatenate(tables)
+    return joined if np.array_equal(rows, np.arange(len(qrs))) else joined.take(rows)
+
+
+def fit_record(
+    recording: Recording,
+    settings: FitSettings,
+    beats: MarkSet | None = None,
+    jobs: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> BeatTable:
+    """Every beat, fitted and grouped. ``progress(done, total)`` may raise, to cancel."""
+    fitter = RecordFitter(recording, settings, beats)
+    tables = []
+    pool = ThreadPoolExecutor(jobs or os.cpu_count())
+    try:
+        for table in pool.map(fitter.fit_piece, range(len(fitter.pieces))):
+            tables.append(table)
+            if progress is not None:
+                progress(len(tables), len(fitter.pieces))
+    finally:
+        pool.shutdown(cancel_futures=True)
+    fitted = join_pieces(tables, recording.fs) if beats is None else BeatTable.concatenate(tables)
+    tables.clear()
+    fitted.group[:] = group_beats(fitted, recording.fs)
+    return fitted

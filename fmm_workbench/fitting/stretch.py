@@ -1,0 +1,125 @@
+"""A filtered stretch of a recording, and the fit of beats in it."""
+
+import numpy as np
+
+from fmm_workbench.fitting.conditioning import conditioned, runs
+from fmm_workbench.fitting.labelled import fit_windows
+from fmm_workbench.fitting.numerics import STEP_MS, resample
+from fmm_workbench.fitting.reading import Reader, Readings
+from fmm_workbench.model.arrays import Bools, Floats, Ints
+from fmm_workbench.model.flags import Finding
+from fmm_workbench.model.marks import ABSENT, P_MARKS, T_MARKS, Mark
+from fmm_workbench.model.recording import Recording
+from fmm_workbench.model.settings import FitSettings
+from fmm_workbench.model.table import BeatTable
+from fmm_workbench.model.waves import P, T
+
+_SHORTEST_WINDOW_MS = 60
+
+
+class Stretch:
+    """Samples ``[start, stop)`` of the fitted leads, at their own rate and on the analysis grid."""
+
+    def __init__(self, recording: Recording, settings: FitSettings, start: int, stop: int) -> None:
+        self.fs = recording.fs
+        self.start, self.stop = max(start, 0), min(stop, recording.samples)
+        self.reader = Reader(settings.main, settings.inverted)
+        self.signal, self._clips = conditioned(recording, settings, self.start, self.stop)
+        missing = np.isnan(self.signal)
+        known, gaps = self.signal, np.empty((0, 2), np.int64)
+        if missing.any():
+            known, gaps = np.where(missing, np.float32(0), known), runs(missing.all(axis=0), 1)
+        # The stretches of signal between the gaps.
+        self._live = np.concatenate(([0], gaps.ravel(), [missing.shape[1]])).reshape(-1, 2)
+        self._live += self.start
+        self._step = self.fs * STEP_MS / 1000
+        self._origin = float(np.ceil(self.start / self._step) * self._step)
+        steps = max(int((self.stop - 1 - self._origin) / self._step) + 1, 1)
+        self.grid = resample(known, self._origin - self.start, self._step, steps)
+
+    def to_samples(self, steps: Floats | Ints) -> Floats:
+        return self._origin + steps * self._step
+
+    def to_steps(self, samples: Ints) -> Ints:
+        """The nearest grid steps. A sample in the stretch gets one in the grid."""
+        steps = np.round((samples - self._origin) / self._step).astype(np.int64)
+        inside = (samples >= self.start) & (samples < self.stop)
+        return np.where(inside, np.clip(steps, 0, self.grid.shape[1] - 1), steps)
+
+    def table(self, readings: Readings, wanted: Bools, qrs: Ints | None = None) -> BeatTable:
+        """The wanted beats, fitted. ``qrs`` keeps them at given samples."""
+        marks = self.to_samples(readings.marks[wanted]).reshape(-1, 9)
+        if qrs is None:
+            qrs = np.clip(np.round(marks[:, Mark.QRS_PEAK]), self.start, self.stop - 1)
+        beats = BeatTable.blank(qrs, len(self.signal))
+        beats.confidence[:], beats.findings[:] = (
+            readings.confidence[wanted],
+            readings.findings[wanted],
+        )
+        self.set_windows(beats, self.to_samples(readings.windows[wanted]))
+        guides = readings.guides[wanted] * self._step
+        guides[:, :, 0] += self._origin
+        for wave, columns in ((P, P_MARKS), (T, T_MARKS)):
+            peaks = marks[:, columns[1]]
+            outside = ~((peaks >= beats.start) & (peaks < beats.stop))
+            guides[outside, wave] = np.nan
+            marks[np.ix_(outside, columns)] = np.nan
+        beats.marks[:, : Mark.U_PEAK] = self.whole_marks(marks, beats.qrs)
+        self.fit(beats, guides)
+        return beats
+
+    def set_windows(self, beats: BeatTable, windows: Floats) -> None:
+        """Windows that hold their QRS, and end at gaps and at the ends of the stretch."""
+        first, last = self._live_around(beats.qrs)
+        beats.start[:] = np.minimum(np.maximum(np.round(windows[:, 0]), first), beats.qrs)
+        beats.stop[:] = np.maximum(np.minimum(np.round(windows[:, 1]), last), beats.qrs + 1)
+
+    def whole_marks(self, marks: Floats, qrs: Ints) -> Ints:
+        """Marks from P onset to T offset as samples: in order around the QRS, and on signal."""
+        first, last = self._live_around(qrs)
+        marks = np.round(marks)
+        marks[:, Mark.QRS_PEAK] = qrs
+        for side, columns in ((-1, range(Mark.QRS_ONSET, -1, -1)), (1, range(Mark.QRS_OFFSET, 9))):
+            limit = side * qrs.astype(float)
+            for column in columns:
+                limit = np.fmax(
+                    limit + (column not in (Mark.P_OFFSET, Mark.T_ONSET)), side * marks[:, column]
+                )
+                marks[:, column] = np.where(np.isnan(marks[:, column]), np.nan, side * limit)
+        whole = np.where((marks >= first[:, None]) & (marks < last[:, None]), marks, ABSENT)
+        whole[:, Mark.QRS_PEAK] = qrs
+        return whole.astype(np.int64)
+
+    def fit(self, beats: BeatTable, guides: Floats) -> None:
+        """Fill in the waves of beats that have their windows, from guides in samples."""
+        windows = np.stack((beats.start, beats.stop), axis=1) - self.start
+        guides = guides - np.array([self.start, 0])
+        too_short = (beats.stop - beats.start) * 1000 / self.fs < _SHORTEST_WINDOW_MS
+        guides[too_short] = np.nan
+        shared, per_lead, summary = fit_windows(
+            self.signal, windows, guides, 1000 / self.fs, True, self.reader.record
+        )
+        beats.alpha[:], beats.omega[:] = shared[:, 0], shared[:, 1]
+        beats.amplitude[:], beats.beta[:] = per_lead[:, 0], per_lead[:, 1]
+        beats.intercept[:], beats.trend[:], beats.r2[:] = summary[:, :3].transpose(1, 0, 2)
+        beats.noise[:] = np.nan_to_num(np.fmin.reduce(summary[:, 3], axis=1))
+        unusable = np.isnan(beats.r2)
+        beats.findings[unusable.any(axis=1)] |= np.uint32(Finding.GAP)
+        clipped = np.diff(np.searchsorted(self._clips, windows + self.start), axis=1)[:, 0] > 0
+        beats.findings[clipped] |= np.uint32(Finding.CLIPPED)
+        failed = unusable.all(axis=1) | too_short
+        if failed.any():
+            blank = failed_beats(beats.qrs[failed], beats.lead_count)
+            blank.start[:], blank.stop[:] = beats.start[failed], beats.stop[failed]
+            blank.findings |= beats.findings[failed] & np.uint32(Finding.GAP)
+            beats.put(failed, blank)
+
+    def _live_around(self, samples: Ints) -> tuple[Ints, Ints]:
+        part = np.maximum(np.searchsorted(self._live[:, 0], samples, side="right") - 1, 0)
+        return self._live[part, 0], self._live[part, 1]
+
+
+def failed_beats(qrs: Ints, leads: int) -> BeatTable:
+    beats = BeatTable.blank(qrs, leads)
+    beats.findings[:] = Finding.FAILED
+    return beats

@@ -1,0 +1,115 @@
+"""How much each beat deserves a look, and why."""
+
+from dataclasses import dataclass
+from enum import IntFlag
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from fmm_workbench.model.arrays import Floats, Ints
+from fmm_workbench.model.flags import Finding, Origin
+from fmm_workbench.model.marks import ABSENT, Mark
+from fmm_workbench.model.measurements import intervals, span_ms
+from fmm_workbench.model.table import BeatTable
+from fmm_workbench.model.waves import P, T
+
+DOUBTFUL = 0.5
+"""A score from here up puts a beat in the doubt queue."""
+REACH = 5
+"""A beat's doubt depends on this many beats on each side."""
+
+_NAMED = 0.2  # a reason is named when it adds this much
+
+
+class Reason(IntFlag):
+    FAILED = 1
+    POOR_FIT = 2
+    CLOSE_CALL = 4
+    UNLIKE_NEIGHBOURS = 8
+    IMPLAUSIBLE = 16
+    NOISE = 32
+    RHYTHM = 64
+
+
+_WORDS = {
+    Reason.FAILED: "could not be fitted",
+    Reason.POOR_FIT: "poor fit",
+    Reason.CLOSE_CALL: "close runner-up",
+    Reason.UNLIKE_NEIGHBOURS: "unlike its neighbours",
+    Reason.IMPLAUSIBLE: "implausible interval",
+    Reason.NOISE: "noise",
+    Reason.RHYTHM: "a beat may be missed or false",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Doubt:
+    score: Floats
+    reasons: Ints
+
+
+def describe(reasons: int) -> list[str]:
+    return [words for reason, words in _WORDS.items() if int(reasons) & reason]
+
+
+def assess(beats: BeatTable, fs: float, rows: slice | None = None) -> Doubt:
+    """The doubt of these rows, or of all."""
+    first, stop, _ = (rows or slice(None)).indices(len(beats))
+    if stop <= first:
+        return Doubt(np.empty(0, np.float32), np.empty(0, np.uint8))
+    start = max(first - REACH, 0)
+    near = BeatTable(*(values[start : stop + REACH] for values in beats.columns().values()))
+    parts = _parts(near, fs)
+    total = np.sum(list(parts.values()), axis=0)
+    largest = np.max(list(parts.values()), axis=0)
+    score = 1 - np.exp(-total)
+    reasons = np.zeros(len(near), np.uint8)
+    for reason, part in parts.items():
+        named = (part >= _NAMED) | ((part == largest) & (score >= DOUBTFUL))
+        reasons[named] |= np.uint8(reason)
+    wanted = slice(first - start, stop - start)
+    return Doubt(score[wanted].astype(np.float32), reasons[wanted])
+
+
+def _parts(beats: BeatTable, fs: float) -> dict[Reason, Floats]:
+    spans = intervals(beats.marks, fs)
+    misfit = 1 - np.nan_to_num(np.fmax.reduce(beats.r2, axis=1), nan=1.0)
+    settled = (beats.wave_origin[:, [P, T]] != Origin.AUTOMATIC).mean(axis=1)
+    p_ms = span_ms(beats.marks, Mark.P_PEAK, Mark.QRS_PEAK, fs)
+    t_ms = span_ms(beats.marks, Mark.QRS_PEAK, Mark.T_PEAK, fs)
+    has_p = (beats.marks[:, Mark.P_PEAK] != ABSENT).astype(float)
+    unlike = _ramp(_off_usual(p_ms), 20, 80) + _ramp(_off_usual(t_ms), 25, 90)
+    unlike += 0.6 * np.abs(has_p - _around(has_p).mean(axis=1))
+    implausible = _ramp(np.abs(spans.pr_ms - 170), 70, 150) + _ramp(spans.qrs_ms, 150, 240)
+    implausible += _ramp(np.abs(spans.qtc_fridericia_ms - 420), 90, 200)
+    # An interval reaches one beat further back than its beat does.
+    rr_ratio = spans.rr_ms / _usual(spans.rr_ms, REACH - 1)
+    flawed = beats.findings & (Finding.GAP | Finding.CLIPPED) > 0
+    return {
+        Reason.FAILED: 5.0 * (beats.findings & Finding.FAILED > 0),
+        Reason.POOR_FIT: 1.2 * _ramp(misfit, 0.02, 0.2),
+        Reason.CLOSE_CALL: -0.6 * np.log(np.maximum(beats.confidence, 0.05)) * (1 - settled),
+        Reason.UNLIKE_NEIGHBOURS: 0.8 * unlike,
+        Reason.IMPLAUSIBLE: 0.5 * implausible,
+        Reason.NOISE: 0.8 * _ramp(beats.noise, 0.008, 0.04) + 0.2 * flawed,
+        Reason.RHYTHM: 0.8 * (_ramp(rr_ratio, 1.6, 1.9) + _ramp(-rr_ratio, -0.55, -0.4)),
+    }
+
+
+def _ramp(values: Floats, low: float, high: float) -> Floats:
+    """0 up to ``low`` and for NaN, 1 from ``high``."""
+    return np.nan_to_num(np.clip((values - low) / (high - low), 0, 1))
+
+
+def _around(values: Floats, reach: int = REACH) -> Floats:
+    return sliding_window_view(np.pad(values, reach, mode="reflect"), 2 * reach + 1)
+
+
+def _usual(values: Floats, reach: int = REACH) -> Floats:
+    """The running median of the values that are known."""
+    ordered = np.sort(_around(values, reach), axis=1)
+    return ordered[np.arange(len(values)), np.count_nonzero(~np.isnan(ordered), axis=1) // 2]
+
+
+def _off_usual(values: Floats) -> Floats:
+    return np.abs(values - _usual(values))
