@@ -265,14 +265,15 @@ class Review:
         return [n for n, piece in enumerate(pieces) if not spans.covers(self.fitted, *piece)]
 
     def merge_piece(self, start: int, stop: int, beats: BeatTable) -> None:
-        """Take in the fit of samples ``[start, stop)``. It only ever adds beats not seen before."""
+        """Take in the fit of samples ``[start, stop)``. It leaves every edited beat alone."""
         if spans.covers(self.fitted, start, stop):
             return
+        removed = self._drop_seam_twin(beats)
         fresh = beats.take(self._apart(self.automatic, beats))
         self._automatic.exchange(_no_rows(), fresh)
         rows = self._beats.exchange(_no_rows(), fresh.take(self._apart(self.beats, fresh)))
         self.fitted = spans.with_span(self.fitted, start, stop)
-        self._tell(Change("fit", rows, inserted=rows, piece=(start, stop, beats)))
+        self._tell(Change("fit", rows, removed, rows, piece=(start, stop, beats)))
 
     def set_groups(self, groups: Ints) -> None:
         """Take in ``group_beats(review.automatic, fs)``. Groups set by hand stay."""
@@ -281,6 +282,22 @@ class Review:
         rows = np.arange(len(self.beats))
         self._inherit_groups(rows)
         self._tell(Change("groups", rows, groups=groups))
+
+    def _drop_seam_twin(self, beats: BeatTable) -> Ints:
+        """Two pieces may both hold the beat at their seam. The earlier one stands, as it does in
+        ``join_pieces``, so that the result does not depend on the order of arrival."""
+        if not len(beats) or not len(self.beats) or not len(self.automatic):
+            return _no_rows()
+        last = int(beats.qrs[-1])
+        first, row = self.automatic.nearest(last), self.beats.nearest(last)
+        twin = self.automatic.beat(first)
+        if not 0 <= twin.qrs - last <= SAME_BEAT_S * self.fs or self.beats.beat(row) != twin:
+            return _no_rows()
+        if any(twin.qrs in edit.before["qrs"] for edit in (*self._done, *self._undone)):
+            return _no_rows()
+        self._automatic.exchange(np.array([first]), beats.take([]))
+        self._beats.exchange(np.array([row]), beats.take([]))
+        return np.array([row])
 
     def _inherit_groups(self, rows: Ints) -> None:
         rows = rows[self.beats.group[rows] < 0]

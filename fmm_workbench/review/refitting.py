@@ -10,6 +10,7 @@ import numpy as np
 
 from fmm_workbench.model.arrays import Floats
 from fmm_workbench.model.beat import Beat
+from fmm_workbench.model.errors import WorkbenchError
 from fmm_workbench.model.flags import Origin
 from fmm_workbench.model.marks import ABSENT, Mark
 from fmm_workbench.model.table import BeatTable
@@ -20,7 +21,10 @@ from fmm_workbench.review.edits import Edit
 def samples_of(review: Review, beat: Beat) -> Floats:
     from fmm_workbench.fitting.conditioning import beat_samples
 
-    return beat_samples(review.recording, review.settings, beat)
+    samples = beat_samples(review.recording, review.settings, beat)
+    if np.isnan(samples).all():
+        raise WorkbenchError("There is no signal here to fit a wave to.")
+    return samples
 
 
 def refitted(review: Review, before: Beat, edited: Beat) -> Beat:

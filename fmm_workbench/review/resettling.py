@@ -76,11 +76,12 @@ def _on_new_leads(draft: Review, row: int, beat: Beat, was: FitSettings) -> Beat
     names = ("amplitude", "beta", "intercept", "trend", "r2")
     beat = replace(beat, **{name: getattr(beat, name)[..., places] for name in names})
     # A pinned height belongs to the leads that it was set in; new leads find their own first.
-    loose = replace(beat, pinned=beat.pinned & np.uint8(Pin.ALPHA | Pin.OMEGA))
+    whole = beat.pinned & (Pin.AMPLITUDE | Pin.BETA) > 0
+    loose = beat.with_item("pinned", whole, Pin.ALPHA | Pin.OMEGA)
     fitted = with_qrs(rewindow(draft.recording, draft.settings, loose, *neighbours), beat.qrs)
     held = replace(fitted, pinned=beat.pinned, group=int(draft.beats.group[row]))
-    for name, pin in (("amplitude", Pin.AMPLITUDE), ("beta", Pin.BETA)):
-        cells = np.outer(beat.pinned & pin > 0, shared)
+    cells = np.outer(whole, shared)
+    for name in ("amplitude", "beta"):
         held = held.with_item(name, cells, getattr(beat, name)[cells])
     held = with_qrs(refitted(draft, held, held), beat.qrs)
     return in_order(held, *mark_range(draft, *neighbours))

@@ -1,0 +1,150 @@
+"""Export to WFDB annotations and CSV."""
+
+import re
+from pathlib import Path
+
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLineEdit,
+    QMessageBox,
+    QPushButton,
+    QWidget,
+)
+
+from fmm_workbench.formats.recordings import FILE_TYPES
+from fmm_workbench.formats.review_export import (
+    ANNOTATOR,
+    TABLE_SUFFIX,
+    export_annotations,
+    export_table,
+)
+from fmm_workbench.formats.review_places import REVIEW_SUFFIX
+from fmm_workbench.model.errors import FileError
+from fmm_workbench.review.document import Review
+from fmm_workbench.ui.documents import dialogs
+from fmm_workbench.ui.documents.current import Current, source_folder
+from fmm_workbench.ui.host import Host
+from fmm_workbench.ui.preferences import remember, remembered_flag, remembered_text
+from fmm_workbench.ui.tasks import Progress, report_failure
+from fmm_workbench.ui.text import ask, label, tooltip
+
+_RECORDING_SUFFIXES = {suffix for suffixes in FILE_TYPES.values() for suffix in suffixes}
+
+
+class ExportDialog(QDialog):
+    def __init__(self, parent: QWidget, review: Review, folder: Path, name: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Export")
+        self.setMinimumWidth(500)
+        self.folder, self.name = QLineEdit(str(folder)), QLineEdit(name)
+        browse = QPushButton("&Browse…", autoDefault=False)
+        browse.clicked.connect(self._browse)
+        self.wfdb = QCheckBox("&WFDB annotations: the marks and beat labels")
+        self.csv = QCheckBox("&CSV table: a row a beat, with waves, marks and intervals")
+        self.annotator = QLineEdit(remembered_text("export/annotator", ANNOTATOR), maxLength=32)
+        self.annotator.setToolTip(
+            tooltip("The annotation file's extension, such as your initials.")
+        )
+        self.outcome = label(role="muted", wrap=True)
+        self.outcome.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.export = buttons.addButton("Export", QDialogButtonBox.ButtonRole.AcceptRole)
+        self.export.setDefault(True)
+        buttons.accepted.connect(self._confirm)
+        buttons.rejected.connect(self.reject)
+
+        form, place = QFormLayout(self), QHBoxLayout()
+        place.addWidget(self.folder)
+        place.addWidget(browse)
+        form.addRow("Folder", place)
+        form.addRow("&Name", self.name)
+        form.addRow("Files", self.csv)
+        form.addRow("", self.wfdb)
+        form.addRow("&Annotator", self.annotator)
+        if not review.is_fitted:
+            text = "The fit is not finished: only the beats fitted so far are exported."
+            form.addRow(label(text, "warning", wrap=True))
+        form.addRow("", self.outcome)
+        form.addRow(buttons)
+        for box, key in ((self.wfdb, "export/wfdb"), (self.csv, "export/csv")):
+            box.setChecked(remembered_flag(key, True))
+            box.toggled.connect(self._refresh)
+        for field in (self.folder, self.name, self.annotator):
+            field.textChanged.connect(self._refresh)
+        self.name.setFocus()
+        self._refresh()
+
+    def paths(self) -> tuple[Path | None, Path | None]:
+        """The annotation file and the table, each None if it is not wanted."""
+        folder, name = Path(self.folder.text()), self.name.text().strip()
+        return (
+            folder / f"{name}.{self.annotator.text()}" if self.wfdb.isChecked() else None,
+            folder / f"{name}{TABLE_SUFFIX}" if self.csv.isChecked() else None,
+        )
+
+    def _problem(self) -> str:
+        annotator = self.annotator.text()
+        if not any(self.paths()):
+            return "Choose at least one kind of file."
+        if not Path(self.folder.text()).is_absolute():
+            return "Choose a folder."
+        if not self.name.text().strip() or re.search(r"[/\\\0]", self.name.text()):
+            return "Give a name, without slashes."
+        if self.wfdb.isChecked() and not re.fullmatch(r"[A-Za-z0-9_]+", annotator):
+            return "An annotator's name is made of letters, digits and underscores."
+        if self.wfdb.isChecked() and f".{annotator.lower()}" in _RECORDING_SUFFIXES:
+            return f"“{annotator}” is the extension of recordings. Choose another annotator name."
+        return ""
+
+    def _refresh(self) -> None:
+        problem, names = self._problem(), " and ".join(path.name for path in self.paths() if path)
+        self.annotator.setEnabled(self.wfdb.isChecked())
+        self.export.setEnabled(not problem)
+        self.outcome.setText(problem or f"Writes {names}")
+
+    def _browse(self) -> None:
+        if folder := dialogs.choose_folder(self, "Export To", Path(self.folder.text())):
+            self.folder.setText(str(folder))
+
+    def _confirm(self) -> None:
+        if dialogs.may_replace(self, "Export", [path for path in self.paths() if path]):
+            remember("export/wfdb", self.wfdb.isChecked())
+            remember("export/csv", self.csv.isChecked())
+            if self.wfdb.isChecked():
+                remember("export/annotator", self.annotator.text())
+            self.accept()
+
+
+def export(host: Host, current: Current) -> None:
+    review, file = host.session.require_review(), current.file
+    folder = dialogs.writable_folder(file.path.parent if file else source_folder(review))
+    name = file.path.name[: -len(REVIEW_SUFFIX)] if file else review.recording.name
+    dialog = ExportDialog(host.window, review, folder, name)
+    accepted, (annotations, table) = dialog.exec(), dialog.paths()
+    dialog.deleteLater()
+    if not accepted:
+        return
+    snapshot, written = review.snapshot(), [path for path in (annotations, table) if path]
+
+    def write(_: Progress) -> None:
+        if annotations:
+            export_annotations(annotations, snapshot)
+        if table:
+            export_table(table, snapshot)
+
+    def done(_: None) -> None:
+        host.say(f"Exported {' and '.join(path.name for path in written)} to {written[0].parent}")
+
+    def failed(error: Exception) -> None:
+        icon = QMessageBox.Icon.Warning
+        if not isinstance(error, FileError):
+            report_failure(error)
+        elif ask(host.window, "Not Exported", f"{error}.", ["Export Elsewhere…"], icon):
+            export(host, current)
+
+    host.say("Exporting…")
+    host.tasks.start(write, done, failed)

@@ -1,0 +1,65 @@
+"""Loading a WFDB annotation file as the marks to correct."""
+
+import glob
+from functools import partial
+from pathlib import Path
+
+from fmm_workbench.agreement.matching import UNMATCHED
+from fmm_workbench.formats.annotations import list_annotators, read_marks
+from fmm_workbench.model.errors import FileError, WorkbenchError
+from fmm_workbench.model.marks import MarkSet
+from fmm_workbench.review.document import Review
+from fmm_workbench.review.edits import Edit
+from fmm_workbench.review.importing import load_marks, partners
+from fmm_workbench.ui.documents import dialogs
+from fmm_workbench.ui.documents.current import source_folder
+from fmm_workbench.ui.host import Host
+from fmm_workbench.ui.text import ask, count
+
+_TITLE = "Load Marks to Correct"
+_KEEP, _DELETE = "Load, Keep the Others", "Load, Delete the Others"
+
+
+def choose_marks(host: Host) -> None:
+    review = host.session.require_review()
+    if not review.is_fitted:
+        raise WorkbenchError("Marks can be loaded once the fit has finished.")
+    known = " ".join(f"*{glob.escape(path.suffix)}" for path in list_annotators(review.recording))
+    stem = review.recording.name.replace(" ", "?")
+    filters = f"This recording's annotations ({known.replace('*', stem)});;" * bool(known)
+    path = dialogs.choose_file(
+        host.window, _TITLE, f"{filters}All files (*)", source_folder(review)
+    )
+    if path is not None:
+        host.tasks.start(lambda _: read_marks(path, review.fs), partial(_offer, host, review, path))
+
+
+def _offer(host: Host, review: Review, path: Path, marks: MarkSet) -> None:
+    if review is not host.session.review:
+        return
+    if not len(marks):
+        host.say(str(FileError(path.name, "holds no beats")))
+        return
+    matched = int((partners(review, marks) != UNMATCHED).sum())
+    others = len(review.beats) - matched
+    lines = [
+        f"“{path.name}” has {count(len(marks), 'beat')}. Its marks and labels replace those here."
+    ]
+    if matched < len(marks):
+        lines.append(f"It adds {count(len(marks) - matched, 'beat')}.")
+    if others:
+        lines.append(f"This review has {count(others, 'other beat')}.")
+    lines.append("\nThe file itself is not changed, and Undo takes this back.")
+    answer = ask(host.window, _TITLE, "\n".join(lines), [_KEEP, _DELETE] if others else ["Load"])
+    if answer is not None:
+        work = partial(load_marks, review.snapshot(), marks, answer == _DELETE)
+        host.tasks.start(work, partial(_apply, host, review), title="Loading marks")
+
+
+def _apply(host: Host, review: Review, edit: Edit) -> None:
+    if review is not host.session.review:
+        return
+    if edit.is_empty:
+        host.say("The review has these marks already.")
+    elif host.session.apply(edit):
+        host.session.go_to_sample(edit.sample)
