@@ -1,10 +1,12 @@
 """``NAME.fmm`` and ``NAME.fmm.csv``: a review for other programs."""
 
+import re
 from pathlib import Path
 
 import numpy as np
 
 from fmm_workbench.formats.csv_table import write_csv
+from fmm_workbench.formats.recordings import FILE_TYPES
 from fmm_workbench.formats.sources import require_not_source
 from fmm_workbench.formats.text_columns import expand
 from fmm_workbench.formats.wfdb_marks import t_shapes, write_marks
@@ -19,6 +21,15 @@ from fmm_workbench.review.edits import Columns
 ANNOTATOR = "fmm"
 TABLE_SUFFIX = ".fmm.csv"
 _DECIMALS = {"sample": 0, "group": 0, "s": 4, "ms": 1, "r2": 6, "alpha": 6, "beta": 6, "omega": 7}
+
+
+def annotator_problem(name: str) -> str:
+    """Why this cannot be an annotation file's extension, or nothing if it can."""
+    if not re.fullmatch(r"[A-Za-z0-9_]+", name):
+        return "An annotator's name is made of letters, digits and underscores."
+    if any(f".{name.lower()}" in suffixes for suffixes in FILE_TYPES.values()):
+        return f"“{name}” is an extension of recordings. Choose another annotator name."
+    return ""
 
 
 def export_annotations(path: str | Path, review: Review) -> None:

@@ -15,10 +15,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from fmm_workbench.formats.recordings import FILE_TYPES
 from fmm_workbench.formats.review_export import (
     ANNOTATOR,
     TABLE_SUFFIX,
+    annotator_problem,
     export_annotations,
     export_table,
 )
@@ -31,8 +31,6 @@ from fmm_workbench.ui.host import Host
 from fmm_workbench.ui.preferences import remember, remembered_flag, remembered_text
 from fmm_workbench.ui.tasks import Progress, report_failure
 from fmm_workbench.ui.text import ask, label, tooltip
-
-_RECORDING_SUFFIXES = {suffix for suffixes in FILE_TYPES.values() for suffix in suffixes}
 
 
 class ExportDialog(QDialog):
@@ -87,18 +85,13 @@ class ExportDialog(QDialog):
         )
 
     def _problem(self) -> str:
-        annotator = self.annotator.text()
         if not any(self.paths()):
             return "Choose at least one kind of file."
         if not Path(self.folder.text()).is_absolute():
             return "Choose a folder."
         if not self.name.text().strip() or re.search(r"[/\\\0]", self.name.text()):
             return "Give a name, without slashes."
-        if self.wfdb.isChecked() and not re.fullmatch(r"[A-Za-z0-9_]+", annotator):
-            return "An annotator's name is made of letters, digits and underscores."
-        if self.wfdb.isChecked() and f".{annotator.lower()}" in _RECORDING_SUFFIXES:
-            return f"“{annotator}” is the extension of recordings. Choose another annotator name."
-        return ""
+        return annotator_problem(self.annotator.text()) if self.wfdb.isChecked() else ""
 
     def _refresh(self) -> None:
         problem, names = self._problem(), " and ".join(path.name for path in self.paths() if path)
