@@ -3,6 +3,7 @@
 import numpy as np
 
 from fmm_workbench.model.arrays import Bools, Ints
+from fmm_workbench.review.store import nearest_rows
 
 UNMATCHED = -1
 
@@ -15,8 +16,8 @@ def match_beats(reference: Ints, test: Ints, window_samples: float) -> Ints:
     partner = np.full(len(reference), UNMATCHED, dtype=np.int64)
     left, right = np.arange(len(reference)), np.arange(len(test))
     while len(left) and len(right):
-        forward = nearest(test[right], reference[left])
-        mutual = nearest(reference[left], test[right[forward]]) == np.arange(len(left))
+        forward = nearest_rows(test[right], reference[left])
+        mutual = nearest_rows(reference[left], test[right[forward]]) == np.arange(len(left))
         in_reach = np.abs(test[right[forward]] - reference[left]) <= window_samples
         paired = mutual & in_reach
         if not paired.any():
@@ -26,14 +27,7 @@ def match_beats(reference: Ints, test: Ints, window_samples: float) -> Ints:
     return partner
 
 
-def nearest(ordered: Ints, samples: Ints) -> Ints:
-    """The place in ``ordered``, which must not be empty, that is nearest to each sample."""
-    after = np.minimum(np.searchsorted(ordered, samples), len(ordered) - 1)
-    before = np.maximum(after - 1, 0)
-    return np.where(samples - ordered[before] <= ordered[after] - samples, before, after)
-
-
 def inside(samples: Ints, spans: Ints) -> Bools:
-    """Which samples lie in any ``[start, stop)`` row of ``spans``."""
+    """Which samples lie in any ``[start, stop)`` row of ``spans``, which may overlap."""
     opened = np.searchsorted(np.sort(spans[:, 0]), samples, side="right")
     return opened > np.searchsorted(np.sort(spans[:, 1]), samples, side="right")

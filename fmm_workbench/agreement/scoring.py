@@ -17,6 +17,7 @@ BEAT_WINDOW_MS = 150.0
 TOLERANCE_MS = 75.0
 CLOSE_MS = 20.0
 BOUND_WINDOW_MS = 150.0
+_BIN_MS = 6.0
 
 PEAKS = {"P": Mark.P_PEAK, "T": Mark.T_PEAK}
 INTERVALS = {"QT": (Mark.QRS_ONSET, Mark.T_OFFSET), "PR": (Mark.P_ONSET, Mark.QRS_ONSET)}
@@ -62,6 +63,11 @@ class Agreement:
         """Whether the reference marks only some beats, so that an extra QRS is no error."""
         return len(self.extra) > len(self)
 
+    @property
+    def has_waves(self) -> bool:
+        """Whether the reference marks anything but QRS peaks."""
+        return bool(np.count_nonzero(self.reference != ABSENT) > len(self))
+
     def marked(self, mark: Mark) -> int:
         """How many such marks the reference has."""
         return int(np.count_nonzero(self.reference[:, mark] != ABSENT))
@@ -95,6 +101,14 @@ class Agreement:
         """The errors up to ``BOUND_WINDOW_MS``."""
         errors = self.error_ms[:, mark]
         return errors[np.abs(errors) <= BOUND_WINDOW_MS]
+
+    def histogram(self, mark: Mark) -> tuple[Floats, Ints]:
+        """Edges and counts of the errors. Each bin spans the same odd number of samples."""
+        sample_ms = 1000 / self.fs.min() if len(self) else _BIN_MS
+        width_ms = sample_ms * (2 * round((_BIN_MS / sample_ms - 1) / 2) + 1)
+        reach = np.ceil(BOUND_WINDOW_MS / width_ms - 0.5)
+        edges = (np.arange(-reach, reach + 2) - 0.5) * width_ms
+        return edges, np.histogram(self.errors_ms(mark), edges)[0]
 
     def spread(self, mark: Mark) -> Spread:
         return Spread.of(self.errors_ms(mark), self.marked(mark))

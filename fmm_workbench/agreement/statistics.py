@@ -55,6 +55,13 @@ class Spread:
         """In percent."""
         return percent(self.matched, self.marked)
 
+    @property
+    def limits_ms(self) -> dict[str, float]:
+        """Bland and Altman's bias and 95% limits of agreement, by their captions."""
+        offsets = {"+1.96 SD": 1.96, "Bias": 0, "−1.96 SD": -1.96}
+        levels = {name: self.mean_ms + sds * self.sd_ms for name, sds in offsets.items()}
+        return {f"{name}: {ms:z.0f} ms": ms for name, ms in levels.items() if not np.isnan(ms)}
+
 
 def mean_and_sd(values: Floats) -> tuple[float, float]:
     """The mean and the sample SD of the values that are not NaN."""

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
+from fmm_workbench.formats.wfdb_codes import AUX, NUM, SKIP, SYMBOLS
 from fmm_workbench.model.arrays import Bools, Ints
 from fmm_workbench.model.errors import FileError
 from fmm_workbench.model.marks import ABSENT, Mark, MarkSet
@@ -20,11 +21,10 @@ from fmm_workbench.model.symbols import BEAT_SYMBOLS
 
 MAX_BYTES = 256 * 2**20
 
-# A symbol's place in this text is its code in the file.
-_SYMBOLS = np.array(list(' NLRaVFJASEj/Q~ | sT*D"=pB^t+u?![]en@xf()r'.ljust(64)), dtype=object)
+_SYMBOLS = np.array(list(SYMBOLS.ljust(64)), dtype=object)
 _IS_BEAT = np.array([symbol in BEAT_SYMBOLS for symbol in _SYMBOLS])
-_P, _T, _U, _OPEN, _CLOSE = (list(_SYMBOLS).index(symbol) for symbol in "ptu()")
-_LAST_CODE, _SKIP, _NUM, _AUX = 49, 59, 60, 63
+_P, _T, _U, _OPEN, _CLOSE = (SYMBOLS.index(symbol) for symbol in "ptu()")
+_LAST_CODE = 49
 _RATE_NOTE = re.compile(rb"## time resolution: *(\d+\.?\d*)")
 _NOT_ANNOTATORS = {"hea", "dat", "mat", "edf", "bdf", "dcm", "h5", "csv", "tsv", "txt", "xws"}
 
@@ -79,7 +79,7 @@ def annotator_path(recording: Recording, annotator: str) -> Path:
     source = recording.source.path
     if source is None:
         raise FileError(recording.name, "has no folder to hold annotation files")
-    return source.with_name(f"{source.stem}.{annotator}")
+    return source.parent / f"{source.stem}.{annotator}"
 
 
 def list_annotators(recording: Recording) -> list[Path]:
@@ -87,15 +87,21 @@ def list_annotators(recording: Recording) -> list[Path]:
     source = recording.source.path
     if source is None:
         return []
-    found = []
-    with suppress(OSError):
-        for path in sorted(p for p in source.parent.iterdir() if p.stem == source.stem):
-            if path.suffix[1:].lower() in _NOT_ANNOTATORS or path in recording.source.files:
-                continue
-            with suppress(FileError):
-                if _IS_BEAT[_decode(path).code].any():
-                    found.append(path)
-    return found
+    try:
+        beside = sorted(path for path in source.parent.iterdir() if path.stem == source.stem)
+    except OSError:
+        return []
+    return [path for path in beside if path not in recording.source.files and holds_beats(path)]
+
+
+def holds_beats(path: Path) -> bool:
+    """Whether this is an annotation file with at least one beat."""
+    if path.suffix[1:].lower() in _NOT_ANNOTATORS:
+        return False
+    try:
+        return bool(_IS_BEAT[_decode(path).code].any())
+    except FileError:
+        return False
 
 
 def _bounds(found: _Annotations, sample: Ints, is_peak: Bools, number: int) -> tuple[Ints, Ints]:
@@ -127,18 +133,18 @@ def _decode(path: Path) -> _Annotations:
     step = np.where(code <= _LAST_CODE, value, 0)
     is_payload = np.zeros(len(words), dtype=bool)
     fs, resume = None, 0
-    for place in np.flatnonzero((code == _SKIP) | (code == _AUX) | (words == 0)).tolist():
+    for place in np.flatnonzero((code == SKIP) | (code == AUX) | (words == 0)).tolist():
         if place < resume:
             continue
         if words[place] == 0:
             break
-        size = 4 if code[place] == _SKIP else int(value[place])
+        size = 4 if code[place] == SKIP else int(value[place])
         resume = place + 1 + (size + 1) // 2
         if resume >= len(words):
             raise foreign
         payload = data[2 * place + 2 : 2 * place + 2 + size]
         is_payload[place + 1 : resume] = True
-        if code[place] == _SKIP:
+        if code[place] == SKIP:
             step[place] = int.from_bytes(payload[2:] + payload[:2], "little", signed=True)
         elif fs is None and (note := _RATE_NOTE.match(payload)):
             fs = float(note[1])
@@ -146,10 +152,10 @@ def _decode(path: Path) -> _Annotations:
         raise foreign
     code, value, step = (column[:place][~is_payload[:place]] for column in (code, value, step))
     is_annotation = code <= _LAST_CODE
-    if ((code < _SKIP) & ~is_annotation).any():
+    if ((code < SKIP) & ~is_annotation).any():
         raise foreign
     sample = np.cumsum(step)[is_annotation]
-    num = _carried(value[code == _NUM], np.cumsum(is_annotation)[code == _NUM] - 1, len(sample))
+    num = _carried(value[code == NUM], np.cumsum(is_annotation)[code == NUM] - 1, len(sample))
     order = np.argsort(sample, kind="stable")
     order = order[sample[order] >= 0]
     return _Annotations(sample[order], code[is_annotation][order], num[order], fs)

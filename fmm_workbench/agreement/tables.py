@@ -1,0 +1,217 @@
+"""The figures as tables, the same in the window, the terminal and the reports."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import isnan, nan
+from typing import NamedTuple
+
+from fmm_workbench.agreement import published
+from fmm_workbench.agreement.evaluation import Evaluation, RecordScore
+from fmm_workbench.agreement.scoring import (
+    BEAT_WINDOW_MS,
+    BOUND_WINDOW_MS,
+    CLOSE_MS,
+    INTERVALS,
+    PEAKS,
+    TOLERANCE_MS,
+    Agreement,
+    Counting,
+)
+from fmm_workbench.agreement.statistics import Counts, mean_and_sd
+from fmm_workbench.model.marks import Mark
+from fmm_workbench.model.symbols import BEAT_SYMBOLS
+
+Cell = str | float
+
+COUNTING_TITLES = {Counting.STRICT: "strict counting", Counting.PAPER: "the paper's counting"}
+COUNTING_RULES = {
+    Counting.STRICT: "A peak beyond the tolerance is a false positive and a false negative.",
+    Counting.PAPER: (
+        "In the paper's counting, a peak beyond the tolerance is a true and a false positive. "
+        "That is our inference: the paper's T row adds up in no other way."
+    ),
+}
+
+
+class Column(NamedTuple):
+    title: str
+    digits: int = 0
+    meaning: str = ""
+
+    def text(self, cell: Cell) -> str:
+        if isinstance(cell, str):
+            return cell
+        return "–" if isnan(cell) else f"{cell:z.{self.digits}f}"
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Cell]]
+    note: str = ""
+    strong_rows: int = 0
+    """How many of the first rows are ours, among others'."""
+
+    @property
+    def header(self) -> list[str]:
+        return [column.title for column in self.columns]
+
+    def texts(self) -> list[list[str]]:
+        return [[c.text(v) for c, v in zip(self.columns, row, strict=True)] for row in self.rows]
+
+
+MARKED = Column("Marked", 0, "How many the reference has")
+COUNT_COLUMNS = (
+    Column("TP", 0, "True positives: the reference's peaks that were found"),
+    Column("FP", 0, "False positives: peaks where the reference has none"),
+    Column("FN", 0, "False negatives: the reference's peaks that were not found"),
+    Column("Se %", 2, "Sensitivity: TP / (TP + FN)"),
+    Column("PPV %", 2, "Positive predictive value: TP / (TP + FP)"),
+    Column("DER %", 2, "Detection error rate: (FP + FN) / (TP + FN)"),
+    Column("F1 %", 2, "2 TP / (2 TP + FP + FN)"),
+)
+CLOSE = Column("Close %", 1, f"The reference's peaks found within {CLOSE_MS:g} ms")
+COVERAGE = Column("Coverage %", 1, "The share of the reference's marks behind the mean and SD")
+R2_COLUMNS = (
+    Column("R² mean", 4, "The share of the main lead that the five waves explain, on scored beats"),
+    Column("R² SD", 4, "The standard deviation of R² over the scored beats"),
+)
+
+
+def count_cells(counts: Counts) -> list[Cell]:
+    return [counts.tp, counts.fp, counts.fn, counts.se, counts.ppv, counts.der, counts.f1]
+
+
+def detection_cells(agreement: Agreement) -> list[Cell]:
+    counts = agreement.detection()
+    if agreement.is_partial:
+        return [counts.tp, nan, counts.fn, counts.se, nan, nan, nan]
+    return count_cells(counts)
+
+
+def peak_table(agreement: Agreement, counting: Counting, tolerance_ms: float) -> Table:
+    rows: list[list[Cell]] = [
+        [
+            letter,
+            agreement.marked(peak),
+            *count_cells(agreement.counts(peak, counting, tolerance_ms)),
+            agreement.close(peak),
+        ]
+        for letter, peak in PEAKS.items()
+    ]
+    notes = [COUNTING_RULES[counting], f"Close is within {CLOSE_MS:g} ms."]
+    notes += [
+        f"The reference has no {letter}, so every {letter} is a false positive."
+        for letter, peak in PEAKS.items()
+        if not agreement.marked(peak)
+    ]
+    title = f"Peaks within {tolerance_ms:g} ms, {COUNTING_TITLES[counting]}"
+    return Table(title, (Column("Wave"), MARKED, *COUNT_COLUMNS, CLOSE), rows, " ".join(notes))
+
+
+def mark_table(agreement: Agreement) -> Table:
+    spreads = {mark.title: agreement.spread(mark) for mark in Mark}
+    spreads |= {name: agreement.interval_spread(name) for name in INTERVALS}
+    return Table(
+        "Errors of the marks and intervals",
+        (Column("Mark"), MARKED, Column("Mean ms", 1), Column("SD ms", 1), COVERAGE),
+        [
+            [name, s.marked, s.mean_ms, s.sd_ms, s.coverage]
+            for name, s in spreads.items()
+            if s.marked
+        ],
+        f"Positive is later or longer than the reference. Marks count up to {BOUND_WINDOW_MS:g} ms "
+        "off, intervals however far. The SD is pooled over all beats, and so reads larger than "
+        "an average of each record's SD.",
+    )
+
+
+def detection_table(agreement: Agreement) -> Table:
+    rows: list[list[Cell]] = [["All", len(agreement), *detection_cells(agreement)]]
+    for symbol, counts in agreement.detection_by_symbol().items():
+        name = f"{symbol}  {BEAT_SYMBOLS.get(symbol, '')}"
+        rows.append([name, counts.tp + counts.fn, counts.tp, nan, counts.fn, counts.se, *[nan] * 3])
+    note = "The reference marks only some beats, so extra ones are not counted."
+    return Table(
+        f"QRS complexes within {BEAT_WINDOW_MS:g} ms",
+        (Column("Beats"), MARKED, *COUNT_COLUMNS),
+        rows,
+        note if agreement.is_partial else "",
+    )
+
+
+def published_table(evaluation: Evaluation, letter: str) -> Table:
+    """Our rows above the paper's, always at the paper's tolerance."""
+    agreement, peak = evaluation.total.agreement, PEAKS[letter]
+    ours: list[Sequence[Cell]] = [
+        [
+            f"{evaluation.trial.test_title}, {COUNTING_TITLES[counting]}",
+            agreement.marked(peak),
+            *count_cells(agreement.counts(peak, counting, TOLERANCE_MS)),
+        ]
+        for counting in (Counting.STRICT, Counting.PAPER)
+    ]
+    note = f"Published rows: the QT database's first lead, from {published.SOURCE}."
+    if len(agreement) != published.BEATS:
+        note += f" They cover {published.BEATS:,} beats, and this run {len(agreement):,}."
+    if letter == "T":
+        note += f" {COUNTING_RULES[Counting.PAPER]}"
+    return Table(
+        f"{letter} peaks within {TOLERANCE_MS:g} ms, beside the paper's table",
+        (Column("Method"), MARKED, *COUNT_COLUMNS),
+        [*ours, *published.ROWS[letter]],
+        note,
+        strong_rows=len(ours),
+    )
+
+
+def total_tables(evaluation: Evaluation, counting: Counting, tolerance_ms: float) -> list[Table]:
+    """The tables that the reference's marks can fill."""
+    total, tables = evaluation.total, []
+    if total.agreement.has_waves:
+        tables.append(peak_table(total.agreement, counting, tolerance_ms))
+        if evaluation.trial.reference == published.REFERENCE:
+            tables += [published_table(evaluation, letter) for letter in PEAKS]
+        tables.append(mark_table(total.agreement))
+    return [*tables, detection_table(total.agreement)]
+
+
+def record_table(
+    evaluation: Evaluation, records: Sequence[RecordScore], counting: Counting, tolerance_ms: float
+) -> Table:
+    """A row for each of ``records``, with the columns that suit the whole evaluation."""
+    columns = [Column("Record"), Column("Beats", 0, "The beats that the reference marks")]
+    rows: list[list[Cell]] = [[record.name, len(record.agreement)] for record in records]
+    total = evaluation.total
+    if total.agreement.has_waves:
+        for letter, peak in PEAKS.items():
+            kinds = (*COUNT_COLUMNS[:3], COUNT_COLUMNS[-1], CLOSE)
+            columns += [kind._replace(title=f"{letter} {kind.title}") for kind in kinds]
+            for row, record in zip(rows, records, strict=True):
+                counts = record.agreement.counts(peak, counting, tolerance_ms)
+                row += [counts.tp, counts.fp, counts.fn, counts.f1, record.agreement.close(peak)]
+    else:
+        columns += [kind._replace(title=f"QRS {kind.title}") for kind in COUNT_COLUMNS]
+        for row, record in zip(rows, records, strict=True):
+            row += detection_cells(record.agreement)
+    if len(total.r2):
+        columns += R2_COLUMNS
+        for row, record in zip(rows, records, strict=True):
+            row += mean_and_sd(record.r2)
+    return Table("Records", columns, rows)
+
+
+def summary_lines(evaluation: Evaluation) -> list[str]:
+    """What was scored, how well it was fitted, and what was left out."""
+    trial, total, count = evaluation.trial, evaluation.total, len(evaluation.records)
+    lines = [
+        f"{trial.test_title} against {trial.reference}: {len(total.agreement):,} beats "
+        f"in {count:,} record{'' if count == 1 else 's'}."
+    ]
+    if len(total.r2) > 1:
+        mean, sd = mean_and_sd(total.r2)
+        lines.append(f"R² on the scored beats: mean {mean:.4f}, SD {sd:.4f}.")
+    if evaluation.skipped:
+        lines.append(f"Records left out for lack of an annotation file: {len(evaluation.skipped)}.")
+    return lines + [f"Not scored: {cause}" for cause in evaluation.refused.values()]

@@ -1,0 +1,98 @@
+"""``evaluate``: score a folder of recordings against reference marks."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fmm_workbench.cli import options
+from fmm_workbench.model.errors import FileError
+
+if TYPE_CHECKING:
+    from fmm_workbench.agreement.tables import Table
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("folder", type=Path, metavar="FOLDER", help="recordings with their annotation files")
+    add(
+        "--reference",
+        default="q1c",
+        metavar="ANNOTATOR",
+        help="the reference's file extension: q1c (default), atr for beats, or a lead for LUDB",
+    )
+    add(
+        "--test",
+        metavar="ANNOTATOR",
+        help="score these stored marks instead of a new fit: pu0, or fmm.h5 for saved reviews",
+    )
+    add("--test-folder", type=Path, metavar="DIR", help="where they are (default: FOLDER)")
+    add(
+        "--tolerance",
+        type=options.positive_number,
+        default=75.0,
+        metavar="MS",
+        help="how far off a P or T peak may be (default: 75)",
+    )
+    add(
+        "--counting",
+        choices=("strict", "paper"),
+        default="strict",
+        help="what a peak further off counts as: FP and FN (strict, default), or FP and TP",
+    )
+    add("--json", action="store_true", help="print every figure as JSON")
+    add("--csv", type=Path, metavar="FILE", help="also write a row for each record")
+    add("--html", type=Path, metavar="FILE", help="also write a self-contained report")
+    add("--force", action="store_true", help="replace the CSV or HTML file if it exists")
+    options.add_fitting_options(parser)
+    options.add_reading_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from tqdm import tqdm
+
+    from fmm_workbench.agreement import tables
+    from fmm_workbench.agreement.evaluation import Trial
+    from fmm_workbench.agreement.scoring import Counting
+    from fmm_workbench.formats import agreement_report
+    from fmm_workbench.formats.database import evaluate_folder
+
+    reports = [(args.csv, agreement_report.write_csv), (args.html, agreement_report.write_html)]
+    for path, _ in reports:
+        if path is not None and path.exists() and not args.force:
+            raise FileError(path, "exists already; --force replaces it")
+    trial = Trial(args.reference, args.test, args.test_folder, **options.fitting_options(args))
+    with tqdm(unit="record", leave=False, disable=None) as bar:
+
+        def progress(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        reading = options.reading_options(args)
+        evaluation = evaluate_folder(args.folder, trial, reading, args.jobs, progress)
+    for cause in evaluation.refused.values():
+        print(cause, file=sys.stderr)
+    counting = Counting(args.counting)
+    if args.json:
+        print(json.dumps(evaluation.as_json(args.tolerance), indent=2))
+    else:
+        records = tables.record_table(evaluation, evaluation.records, counting, args.tolerance)
+        for table in (records, *tables.total_tables(evaluation, counting, args.tolerance)):
+            print(_as_text(table), end="\n\n")
+        print(*tables.summary_lines(evaluation), sep="\n")
+    for path, write in reports:
+        if path is not None:
+            write(path, evaluation, counting, args.tolerance)
+    return 1 if evaluation.refused else 0
+
+
+def _as_text(table: "Table") -> str:
+    from textwrap import wrap
+
+    rows = [table.header, *table.texts()]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = [
+        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows
+    ]
+    return "\n".join([table.title, *lines, *wrap(table.note, 100)])

@@ -1,0 +1,129 @@
+"""The scores, plots and disagreements of the open record. They follow every edit."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from PySide6.QtWidgets import QCheckBox, QTabWidget, QVBoxLayout, QWidget
+
+from fmm_workbench.agreement.disagreements import Disagreements
+from fmm_workbench.agreement.scoring import Agreement
+from fmm_workbench.ui.agreement.comparison import Comparison
+from fmm_workbench.ui.agreement.plots import PlotsPage
+from fmm_workbench.ui.agreement.scores import Scores, ScoresPage
+from fmm_workbench.ui.agreement.walk import Walk
+from fmm_workbench.ui.host import Host
+from fmm_workbench.ui.live_panel import LivePanel
+from fmm_workbench.ui.row_table import RowTable
+from fmm_workbench.ui.text import clock, count, label
+
+
+@dataclass(frozen=True)
+class _Result:
+    scored: dict[str, Agreement]
+    scores: Scores
+    found: Disagreements
+
+
+class Results(LivePanel):
+    def __init__(self, host: Host, comparison: Comparison, walk: Walk) -> None:
+        super().__init__(host)
+        self._comparison, self._walk = comparison, walk
+        self._result: _Result | None = None
+        self.scores, self.plots = ScoresPage(), PlotsPage()
+        self.listing = RowTable("Disagreements", text_columns=(1,), stretch=1)
+        self.bounds = QCheckBox("Also onsets and offsets")
+        self.bounds.setChecked(comparison.bounds)
+        listing_page = QWidget()
+        column = QVBoxLayout(listing_page)
+        column.setContentsMargins(0, 4, 0, 0)
+        column.addWidget(self.bounds)
+        column.addWidget(self.listing)
+        column.addWidget(label("D goes to the next. G adopts the reference's mark.", "muted", True))
+        self.tabs = QTabWidget(documentMode=True)
+        self.tabs.tabBar().setObjectName("panels")
+        self.tabs.tabBar().setDrawBase(False)
+        self.tabs.addTab(self.scores, "Scores")
+        self.tabs.addTab(self.plots, "Plots")
+        self.tabs.addTab(listing_page, "Disagreements")
+        self.summary = label(role="muted", wrap=True)
+        self.column.addWidget(self.summary)
+        self.column.addWidget(self.tabs, 1)
+        host.views |= {"histogram": self.plots.histogram, "bland-altman": self.plots.scatter}
+        comparison.changed.connect(self.invalidate)
+        comparison.visited.connect(self._mark_current)
+        self.session.current_changed.connect(self._mark_current)
+        self.bounds.toggled.connect(comparison.set_bounds)
+        self.tabs.currentChanged.connect(self._show_page)
+        self.listing.chosen.connect(self._visit)
+        self.plots.picked.connect(self.session.go_to_sample)
+
+    def depends_on(self, column: str) -> bool:
+        return column in ("marks", "status")
+
+    def prepare(self) -> Callable[[], _Result] | str:
+        comparison = self._comparison
+        if not self.session.is_open():
+            return "Open a recording to compare its marks with a reference's."
+        if comparison.is_loading and not comparison.is_ready():
+            return "Looking for annotation files…"
+        if not comparison.is_ready():
+            return (
+                "Choose a reference: an annotation file, a colleague's review, or the automatic "
+                "marks to see what your corrections have changed."
+            )
+        scorers = {comparison.name(test): comparison.scorer(test) for test in comparison.tests}
+        tolerance_ms, counting, bounds = (
+            comparison.tolerance_ms,
+            comparison.counting,
+            comparison.bounds,
+        )
+
+        def work() -> _Result:
+            scored = {name: scorer() for name, scorer in scorers.items()}
+            found = Disagreements.find([*scored.values()][-1], tolerance_ms, bounds)
+            return _Result(scored, Scores.of(scored, counting, tolerance_ms), found)
+
+        return work
+
+    def present(self, result: _Result) -> None:
+        self._result = result
+        agreement = result.found.agreement
+        detection = agreement.detection()
+        words = [f"{count(len(agreement), 'beat')} scored", f"{detection.fn:,} missed"]
+        if not agreement.is_partial:
+            words.append(f"{detection.fp:,} extra")
+        if not self.session.require_review().is_fitted:
+            words.append("fitted so far")
+        self.summary.setText(" · ".join(words))
+        self.tabs.setTabText(2, f"Disagreements ({len(result.found):,})")
+        self._show_page()
+
+    def start_over(self) -> None:
+        self._result = None
+        self.plots.scatter.go_home()
+        super().start_over()
+
+    def _show_page(self) -> None:
+        if (result := self._result) is None:
+            return
+        if self.tabs.currentWidget() is self.scores:
+            self.scores.show_scores(result.scores)
+        elif self.tabs.currentWidget() is self.plots:
+            self.plots.show_agreements(result.scored)
+        else:
+            found, fs = result.found, self.session.require_review().fs
+            self.listing.fill(
+                ("Time", "Difference"),
+                len(found),
+                lambda entry: (clock(found.sample[entry] / fs, 1), found.describe(entry)),
+                row_tip=found.describe,
+            )
+            self._mark_current()
+
+    def _mark_current(self) -> None:
+        if self._result is not None and self.listing.isVisible():
+            self.listing.mark(self._walk.entry_here(self._result.found.sample))
+
+    def _visit(self, entry: int) -> None:
+        if self._result is not None:
+            self._walk.visit(int(self._result.found.sample[entry]))

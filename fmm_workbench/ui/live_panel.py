@@ -1,0 +1,110 @@
+"""A panel that follows the review while it is on screen, and does nothing while it is not."""
+
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QStackedLayout, QVBoxLayout, QWidget
+
+from fmm_workbench.review.document import Change
+from fmm_workbench.ui.host import Host
+from fmm_workbench.ui.tasks import Task
+from fmm_workbench.ui.text import empty_state
+
+_AFTER_EDIT_MS = 30
+_DURING_FIT_MS = 700
+
+
+class LivePanel(QWidget):
+    """A subclass fills ``column``, and gives ``prepare`` and ``present``."""
+
+    def __init__(self, host: Host) -> None:
+        super().__init__()
+        self.host, self.session = host, host.session
+        self.placeholder = empty_state("")
+        self._pages = QStackedLayout(self)
+        self._pages.addWidget(self.placeholder)
+        content = QWidget()
+        self._pages.addWidget(content)
+        self.column = QVBoxLayout(content)
+        self.column.setContentsMargins(4, 2, 4, 4)
+        self.column.setSpacing(4)
+        self._stale = True
+        self._task: Task | None = None
+        self._timer = QTimer(self, singleShot=True)
+        self._timer.timeout.connect(self._refresh)
+        host.session.opened.connect(self.start_over)
+        host.session.beats_changed.connect(self._follow)
+        host.closing.connect(self._timer.stop)
+
+    def prepare(self) -> Callable[[], Any] | str:
+        """The work for another thread, on copies of what it needs; or why there is nothing."""
+        raise NotImplementedError
+
+    def present(self, result: Any) -> None:
+        raise NotImplementedError
+
+    def depends_on(self, column: str) -> bool:
+        """Whether an edit of this column of the beats changes the panel."""
+        return True
+
+    @property
+    def is_current(self) -> bool:
+        return not self._stale and self._task is None
+
+    def invalidate(self) -> None:
+        self._schedule(0)
+
+    def start_over(self) -> None:
+        """Drop what is shown and what is being worked out: they belong to another review."""
+        if self._task is not None:
+            self._task.cancel()
+        self._show_text("")
+        self.invalidate()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        if self._stale:
+            self.invalidate()
+
+    def _follow(self, change: Change) -> None:
+        edit = change.edit
+        if edit is None:
+            self._schedule(_DURING_FIT_MS if change.kind == "fit" else 0)
+        elif (
+            edit.noise
+            or change.renumbers
+            or any(self.depends_on(column) for column in edit.after if column != "qrs")
+        ):
+            self._schedule(_AFTER_EDIT_MS)
+
+    def _schedule(self, delay_ms: int) -> None:
+        self._stale = True
+        sooner = not self._timer.isActive() or delay_ms < self._timer.remainingTime()
+        if self.isVisible() and sooner:
+            self._timer.start(delay_ms)
+
+    def _refresh(self) -> None:
+        if self._task is not None or not self.isVisible():
+            return
+        self._stale = False
+        work = self.prepare()
+        if isinstance(work, str):
+            self._show_text(work)
+        else:
+            self._task = self.host.tasks.start(lambda _: work(), self._present)
+            self._task.ended.connect(self._go_on)
+
+    def _present(self, result: Any) -> None:
+        self._pages.setCurrentIndex(1)
+        self.present(result)
+
+    def _go_on(self) -> None:
+        self._task = None
+        if self._stale and not self._timer.isActive():
+            self._schedule(_AFTER_EDIT_MS)
+
+    def _show_text(self, text: str) -> None:
+        self.placeholder.setText(text)
+        self._pages.setCurrentIndex(0)

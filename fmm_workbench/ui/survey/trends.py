@@ -1,0 +1,186 @@
+"""Any interval or parameter over time, beside the RR scatter."""
+
+import html
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QSplitter, QVBoxLayout
+
+from fmm_workbench.model.arrays import Floats, Ints
+from fmm_workbench.ui.charts import Chart, Points, padded_range
+from fmm_workbench.ui.host import Host
+from fmm_workbench.ui.live_panel import LivePanel
+from fmm_workbench.ui.preferences import remember, remembered_text
+from fmm_workbench.ui.survey.quantities import (
+    ANGLE,
+    LEAD_UNIT,
+    QUANTITIES,
+    Quantity,
+    Trend,
+    trend_work,
+)
+from fmm_workbench.ui.text import clock, count, label, number
+
+_COLOURINGS = {"group": "Colour by group", "symbol": "Colour by label"}
+_MOST_COLOURS = 5
+_TIME_STEPS_S = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
+_HOW = "A click goes to the beat. The wheel zooms, a drag pans, a double-click shows all."
+
+
+@dataclass(frozen=True)
+class _Result:
+    trend: Trend
+    series: Ints
+    legend: list[str]
+    axis_title: str
+    summary: str
+    least_range: float
+
+
+class TrendsPanel(LivePanel):
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        self._qrs: Ints = np.empty(0, np.int64)
+        self._quantities = {q.title: q for section in QUANTITIES for q in section}
+        self.quantity = QComboBox(maxVisibleItems=25)
+        self.quantity.setAccessibleName("Quantity")
+        for section in QUANTITIES:
+            if self.quantity.count():
+                self.quantity.insertSeparator(self.quantity.count())
+            self.quantity.addItems([quantity.title for quantity in section])
+        self.quantity.setCurrentText(remembered_text("trends/quantity"))
+        self.colouring = QComboBox()
+        self.colouring.setAccessibleName("Colours")
+        for column, title in _COLOURINGS.items():
+            self.colouring.addItem(title, column)
+        self.summary = label(
+            role="muted", tip="Noise intervals and beats marked as noise are left out"
+        )
+        self.trend = Chart("Trend", "", " ", zooms_time=True)
+        self.scatter = Chart("RR scatter", "RR before (ms)", "RR after (ms)")
+        time_axis = self.trend.getAxis("bottom")
+        time_axis.tickSpacing, time_axis.tickStrings = _time_spacing, _time_texts
+        controls = QVBoxLayout()
+        for widget in (self.quantity, self.colouring, self.summary):
+            controls.addWidget(widget)
+        controls.addStretch()
+        charts = QSplitter(childrenCollapsible=False)
+        for chart in (self.trend, self.scatter):
+            chart.setToolTip(_HOW)
+            chart.picked.connect(self._go_to)
+            charts.addWidget(chart)
+        charts.setStretchFactor(0, 1)
+        charts.setSizes([900, 250])
+        row = QHBoxLayout()
+        row.addLayout(controls)
+        row.addWidget(charts, 1)
+        self.column.addLayout(row)
+        host.views |= {"trend": self.trend, "rr-scatter": self.scatter}
+        self.quantity.currentIndexChanged.connect(self._choose_quantity)
+        self.colouring.currentIndexChanged.connect(self.invalidate)
+        self.session.lead_changed.connect(self.invalidate)
+        self.session.current_changed.connect(self._ring_current)
+
+    def depends_on(self, column: str) -> bool:
+        return column not in ("comment", "pattern")
+
+    def start_over(self) -> None:
+        self._qrs = self._qrs[:0]
+        self.trend.go_home()
+        self.scatter.go_home()
+        super().start_over()
+
+    def prepare(self) -> Callable[[], _Result] | str:
+        review = self.session.review
+        if review is None:
+            return "Open a recording to see its trends."
+        if not len(review.beats):
+            return (
+                "This recording has no beats."
+                if review.is_fitted
+                else "Waiting for the first beats…"
+            )
+        quantity, lead = self._quantities[self.quantity.currentText()], self.session.shown_lead
+        measure = trend_work(review, quantity, self.session.lead)
+        kinds = getattr(review.beats, self.colouring.currentData()).copy()
+        unit = f"{lead.unit}, {lead.name}" if quantity.unit == LEAD_UNIT else quantity.unit
+        title = f"{quantity.title} ({unit})" if unit else quantity.title
+
+        def work() -> _Result:
+            trend = measure()
+            summary = _summary(trend.values, quantity)
+            return _Result(
+                trend, *_coloured(kinds), title, summary, 10.0 ** (1 - quantity.decimals)
+            )
+
+        return work
+
+    def present(self, result: _Result) -> None:
+        review, trend = self.session.require_review(), result.trend
+        self._qrs = trend.qrs
+        self.summary.setText(result.summary)
+        self.trend.setLabel("left", html.escape(result.axis_title))
+        low, high = padded_range(trend.values, result.least_range)
+        self.trend.getViewBox().setLimits(xMin=0, xMax=review.recording.duration_s, minXRange=1)
+        self.trend.show_points(
+            Points(trend.qrs / review.fs, trend.values, result.series, result.legend),
+            (0, review.recording.duration_s),
+            (low, high + (high - low) / 10 * bool(result.legend)),
+        )
+        rr_range = padded_range(trend.rr_ms, 100)
+        following = np.append(trend.rr_ms[1:], np.nan)
+        self.scatter.show_points(Points(trend.rr_ms, following, result.series), rr_range, rr_range)
+        self._ring_current()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._ring_current()
+
+    def _choose_quantity(self) -> None:
+        remember("trends/quantity", self.quantity.currentText())
+        self.trend.release_height()
+        self.invalidate()
+
+    def _ring_current(self) -> None:
+        if self.isVisible() and len(self._qrs):
+            position = self.session.require_review().position
+            row = min(int(np.searchsorted(self._qrs, position)), len(self._qrs) - 1)
+            for chart in (self.trend, self.scatter):
+                chart.ring(chart.points.x[row], chart.points.y[row])
+
+    def _go_to(self, row: int) -> None:
+        self.session.go_to_sample(self._qrs[row])
+
+
+def _coloured(kinds: np.ndarray) -> tuple[Ints, list[str]]:
+    """A colour for each of the commonest groups or labels, and one for the rest."""
+    names, places, counts = np.unique(
+        kinds.astype("U1") if kinds.dtype == object else kinds,
+        return_inverse=True,
+        return_counts=True,
+    )
+    order = np.argsort(-counts, kind="stable")
+    legend = [n if isinstance(n, str) else f"Group {n + 1}" for n in names[order].tolist()]
+    if len(legend) > _MOST_COLOURS:
+        legend[_MOST_COLOURS - 1 :] = ["Others"]
+    series = np.minimum(np.argsort(order), len(legend) - 1).astype(np.uint8)[places]
+    return series, legend if len(legend) > 1 else []
+
+
+def _summary(values: Floats, quantity: Quantity) -> str:
+    known = values[np.isfinite(values)]
+    if not len(known) or quantity.unit == ANGLE:
+        return count(len(known), "beat")
+    low, median, high = (number(v, quantity.decimals) for v in np.percentile(known, [5, 50, 95]))
+    return f"{count(len(known), 'beat')}\nMedian {median}\n5–95%: {low} to {high}"
+
+
+def _time_spacing(first_s: float, last_s: float, width_px: float) -> list[tuple[int, int]]:
+    least_s = (last_s - first_s) * 75 / max(width_px, 1)
+    return [(next((step for step in _TIME_STEPS_S if step >= least_s), _TIME_STEPS_S[-1]), 0)]
+
+
+def _time_texts(seconds: Sequence[float], *_: float) -> list[str]:
+    return [clock(second) for second in seconds]
