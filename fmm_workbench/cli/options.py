@@ -5,7 +5,7 @@ import math
 from typing import Any
 
 from fmm_workbench.formats.questions import FLAGS
-from fmm_workbench.formats.units import UNIT_CHOICES
+from fmm_workbench.formats.units import TIME_UNIT_CHOICES, UNIT_CHOICES
 
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
@@ -25,7 +25,7 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
         help="the ECG channels: names, or positions from 0, parted by commas",
     )
     add("--dataset", metavar="NAME", help="the array in an HDF5, MATLAB or DICOM file")
-    add("--time-unit", choices=("s", "ms", "us", "ns"), help="the unit of a text file's times")
+    add("--time-unit", choices=TIME_UNIT_CHOICES, help="the unit of a text file's times")
     add("--decimal", choices=("point", "comma"), help="the decimal mark of a text file")
     add("--encoding", metavar="NAME", help="the encoding of a text file, such as cp1251")
     add("--partial", action="store_true", help="read a truncated file as far as it goes")

@@ -14,7 +14,9 @@ from fmm_workbench.model.arrays import Floats
 _ECG_WORD = re.compile(
     r"(?<![a-z])(?:[ei]?e[ck]g|elektrokardio|electrocardio)|e[ck]g\b|экг|心電|心电"
 )
-_LEAD = r"(?:i{1,3}|-?av[rlf]|v\d?r?|ml ?(?:i{1,3}|\d)|mcl ?\d?|c[cmsh]\d|d(?:[1-4]|i{1,3})|v[xyz]|mv\d)"
+_LEAD = (
+    r"(?:i{1,3}|-?av[rlf]|v\d?r?|ml ?(?:i{1,3}|\d)|mcl ?\d?|c[cms][1-6]|d(?:[1-4]|i{1,3})|v[xyz])"
+)
 _LEAD_NAME = re.compile(
     r"(?:(?:lead|ableitung|derivation|derivacion|derivazione|afleiding|mod|modified)[ .]*)?"
     rf"{_LEAD}(?:-{_LEAD}|\+)?|(?:lead|ableitung) ?\d+|a[is]|es"
@@ -52,6 +54,10 @@ def judge(channel: Channel) -> Verdict:
         if _is_other(text):
             return Verdict.OTHER
     return Verdict.UNKNOWN
+
+
+def is_lead_name(text: str) -> bool:
+    return _LEAD_NAME.fullmatch(_plain(text)) is not None
 
 
 def _plain(text: str) -> str:
@@ -98,16 +104,18 @@ def _has_qrs(file: SignalFile, index: int) -> bool:
 
 
 def looks_like_ecg(values: Floats, fs: float) -> bool:
-    """Brief bursts in the QRS band that recur at a heart's pace and are a fair part of the signal."""
+    """Brief bursts in the QRS band, at a heart's pace, that are a fair part of the signal."""
     known = np.isfinite(values)
     if fs < 50 or known.sum() < 3 * fs or len(np.unique(values[known])) < 8:
         return False
     at = np.arange(len(values))
     values = np.interp(at, at[known], values[known] / np.abs(values[known]).max())
+    if np.abs(np.diff(values)).max() > 0.9 * np.ptp(values):
+        return False  # A switch, or a converter that wraps around.
     spectrum = np.fft.rfft(values - np.linspace(values[0], values[-1], len(values)))
     hz = np.fft.rfftfreq(len(values), 1 / fs)
     qrs_band = np.abs(np.fft.irfft(spectrum * np.exp(-(((hz - 17) / 9) ** 2)) * (hz > 5)))
     whole = np.fft.irfft(spectrum * ((hz > 0.7) & (hz < 40)))
     seconds = int(len(qrs_band) / (1.5 * fs))
     peak = np.median([part.max() for part in np.array_split(qrs_band, seconds)])
-    return bool(peak > 6.5 * np.median(qrs_band) and peak > 0.3 * whole.std())
+    return bool(peak > 11 * np.median(qrs_band) and peak > 0.5 * whole.std())

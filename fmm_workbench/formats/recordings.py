@@ -8,10 +8,11 @@ from pathlib import Path
 
 from fmm_workbench.formats.assembly import assemble, with_unique_names
 from fmm_workbench.formats.demo import DEMO_FORMAT, open_demo
+from fmm_workbench.formats.detection import choose_reader
+from fmm_workbench.formats.hdf5_signal import is_own_file
 from fmm_workbench.formats.questions import Options
 from fmm_workbench.formats.signal_file import SignalFile, unreadable
 from fmm_workbench.formats.wfdb_header import read_header
-from fmm_workbench.formats.wfdb_record import read_wfdb
 from fmm_workbench.model.errors import FileError, WorkbenchError
 from fmm_workbench.model.recording import Recording, Source
 
@@ -23,6 +24,7 @@ FILE_TYPES = {
     "Text": (".csv", ".tsv", ".txt", ".asc"),
 }
 """Suffixes for file dialogs and folders."""
+_NOT_RECORDING = re.compile(r"^\.|^~\$|\.fmm\.|^(?:sha\d+|md5)sums", re.I)
 
 
 def open_recording(path: str | PathLike[str], options: Options | None = None) -> Recording:
@@ -43,7 +45,7 @@ def read_signals(path: Path, options: Options) -> SignalFile:
     """Every channel of the file, ECG or not."""
     with _explained(path):
         path = main_file(path)
-        return with_unique_names(read_wfdb(path, options))
+        return with_unique_names(choose_reader(path)(path, options))
 
 
 def main_file(path: Path) -> Path:
@@ -71,8 +73,36 @@ def list_recordings(folder: str | PathLike[str]) -> list[Path]:
         files = [path for path in Path(folder).iterdir() if path.is_file()]
     headers = [path for path in files if path.suffix.lower() == ".hea"]
     parts = {name for header in headers for name in _parts(header)}
-    found = [path for path in headers if path.name not in parts and path.name[0] != "."]
+    records = {header.stem for header in headers}
+    found = [
+        path
+        for path in files
+        if path.name not in parts
+        and not _NOT_RECORDING.search(path.name)
+        and (path.suffix.lower() == ".hea" or _is_other_recording(path, records))
+    ]
     return sorted(found, key=_natural_order)
+
+
+def _is_other_recording(path: Path, records: set[str]) -> bool:
+    suffix = path.suffix.lower()
+    if suffix in (".dat", ".mat") and path.stem in records:
+        return False
+    if suffix in FILE_TYPES["Text"]:
+        return _is_mostly_numbers(path)
+    if suffix in FILE_TYPES["HDF5 and MATLAB"]:
+        return not is_own_file(path)
+    return any(suffix in suffixes for suffixes in FILE_TYPES.values())
+
+
+def _is_mostly_numbers(path: Path) -> bool:
+    """Licences and notes lie beside recordings. A file that cannot be read is left to say so."""
+    try:
+        with open(path, "rb") as file:
+            head = file.read(2**14)
+    except OSError:
+        return True
+    return len(re.findall(rb"\d", head)) >= 0.5 * len(re.findall(rb"[A-Za-z]", head))
 
 
 def _parts(path: Path) -> list[str]:

@@ -1,6 +1,6 @@
 """Parses WFDB headers.
 
-The wfdb package fills in a missing rate or gain and reads ``µV`` as ``V``; here they stay as written.
+The wfdb package invents a missing rate or gain and reads ``µV`` as ``V``; here they stay as given.
 Comments are skipped and no message quotes the file, since either may name the patient.
 """
 
