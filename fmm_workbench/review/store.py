@@ -48,7 +48,7 @@ class BeatStore:
     def _move(self, start: int, stop: int, by: int) -> None:
         for buffer in self._buffers:
             # NumPy copies overlapping ranges without a temporary only in one dimension.
-            flat, width = buffer.reshape(-1), buffer[0].size
+            flat, width = buffer.reshape(-1), buffer[:1].size
             flat[(start + by) * width : (stop + by) * width] = flat[start * width : stop * width]
 
     def _make_room(self, growth: int) -> None:
