@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
@@ -43,8 +44,8 @@ class _Action(QAction):
         self.setCheckable(command.checked is not None)
         self.setMenuRole(QAction.MenuRole.NoRole)
         keys = self.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-        self.setToolTip(tooltip((command.tip or command.title) + (f"  ({keys})" if keys else "")))
-        self.setStatusTip(command.tip)
+        if command.tip:
+            self.setToolTip(tooltip(command.tip + (f"  ({keys})" if keys else "")))
         self.triggered.connect(self._run)
 
     def refresh(self) -> None:
@@ -93,6 +94,20 @@ class Commands(QObject):
         action.refresh()
         return action
 
+    def group(
+        self, menu: str, section: int, enabled: Callable[[], bool] | None = None
+    ) -> Callable[..., QAction]:
+        """A short way to add commands that stand together: ``add(name, text, run, *keys)``."""
+
+        def add(
+            name: str, text: str, run: Callable[[], object], *keys: str, **rest: Any
+        ) -> QAction:
+            return self.add(
+                Command(name, menu, text, run, keys, enabled=enabled, section=section, **rest)
+            )
+
+        return add
+
     def action(self, name: str) -> QAction:
         return self._actions[name]
 
@@ -111,7 +126,7 @@ class Commands(QObject):
 
     def _new_menu(self, path: str, title: str) -> QMenu:
         menu = self._menus[path] = QMenu(title, self._window)
-        menu.setAttribute(Qt.WidgetAttribute.WA_AlwaysShowToolTips)
+        menu.setToolTipsVisible(True)
         menu.aboutToShow.connect(self.refresh)
         self._entries[path] = []
         return menu

@@ -5,6 +5,7 @@ import numpy as np
 from fmm_workbench.model.arrays import Bools, Floats, Ints
 from fmm_workbench.model.flags import Status
 from fmm_workbench.review.document import Change, Review
+from fmm_workbench.review.doubt import DOUBTFUL, REACH, assess
 
 
 class Doubts:
@@ -28,12 +29,13 @@ class Doubts:
     @property
     def waiting(self) -> Bools:
         """The doubtful beats that nobody has judged yet."""
-        from fmm_workbench.review.doubt import DOUBTFUL
-
         if self._review is None:
             return np.empty(0, bool)
         unreviewed = self._review.beats.status == Status.UNREVIEWED
         return (self.score >= DOUBTFUL) & unreviewed & self._review.counted
+
+    def is_doubtful(self, rows: slice | Ints) -> Bools:
+        return self.score[rows] >= DOUBTFUL
 
     def follow(self, change: Change) -> None:
         if change.renumbers:
@@ -41,7 +43,7 @@ class Doubts:
             self._score = np.insert(np.delete(self._score, change.removed), places, 0)
             self._reasons = np.insert(np.delete(self._reasons, change.removed), places, 0)
         touched = [*change.rows[:1], *change.rows[-1:], *change.removed[:1], *change.removed[-1:]]
-        if touched:
+        if touched and not _is_about_labels(change):
             first, last = self._stale
             if last > first:
                 touched += [first - len(change.removed), last + len(change.inserted)]
@@ -51,10 +53,14 @@ class Doubts:
         first, last = self._stale
         if self._review is None or last <= first:
             return
-        from fmm_workbench.review.doubt import REACH, assess
-
         self._stale = (0, 0)
         rows = slice(max(first - REACH, 0), min(last + REACH, len(self._score)))
         if rows.stop > rows.start:
             doubt = assess(self._review.beats, self._review.fs, rows)
             self._score[rows], self._reasons[rows] = doubt.score, doubt.reasons
+
+
+def _is_about_labels(change: Change) -> bool:
+    labels = {"qrs", "status", "group", "pattern", "comment"}
+    edit = change.edit
+    return change.kind == "groups" or (edit is not None and set(edit.after) <= labels)

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QWidget
 from fmm_workbench.model.arrays import Bools
 from fmm_workbench.ui.commands import Command, Commands
 from fmm_workbench.ui.docks import PanelDock
+from fmm_workbench.ui.kernels import Kernels
 from fmm_workbench.ui.layers import Layers
 from fmm_workbench.ui.session import Session
 from fmm_workbench.ui.status import StatusBar
@@ -45,7 +46,6 @@ class Host(QObject):
     filters_changed = Signal()
     filter_requested = Signal(str)
     recent_changed = Signal()
-    panel_shown = Signal()
     started = Signal()
     """The window is on screen, and the file named on the command line has been asked for."""
     closing = Signal()
@@ -56,6 +56,7 @@ class Host(QObject):
         self.window = window
         self.tasks = Tasks(self)
         self.session = Session(self)
+        self.kernels = Kernels(self.tasks, self.session)
         self.commands = Commands(window)
         self.layers = Layers(self.commands)
         self.status = StatusBar(self.tasks)
@@ -100,7 +101,6 @@ class Host(QObject):
         panel.setFocus()
         if panel.focusProxy() is None and panel.focusPolicy() == Qt.FocusPolicy.NoFocus:
             panel.focusNextChild()
-        self.panel_shown.emit()
         return panel
 
     def add_filter(self, name: str, title: str, keep: Callable[[], Bools]) -> None:

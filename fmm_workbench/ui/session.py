@@ -1,13 +1,15 @@
 """The open review, and the expert's place in it."""
 
 from collections.abc import Callable
+from typing import Literal, NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, Qt, Signal
 
 from fmm_workbench.model.arrays import Ints
 from fmm_workbench.model.beat import Beat
 from fmm_workbench.model.errors import WorkbenchError
+from fmm_workbench.model.marks import Mark
 from fmm_workbench.model.recording import Lead
 from fmm_workbench.model.table import Rows
 from fmm_workbench.review import spans
@@ -16,6 +18,15 @@ from fmm_workbench.review.edits import Edit
 from fmm_workbench.review.labels import row_numbers
 from fmm_workbench.review.store import nearest_rows
 from fmm_workbench.ui.doubts import Doubts
+from fmm_workbench.ui.traces import Traces
+
+
+class Aim(NamedTuple):
+    """The part of a beat that the keyboard acts on."""
+
+    kind: Literal["wave", "spare", "mark", "caliper"]
+    number: int
+    """A place in ``LETTERS``, in the spare components, in ``Mark``, or the calipers' leg."""
 
 
 class Session(QObject):
@@ -29,6 +40,9 @@ class Session(QObject):
     """Another beat is current, or the current beat has changed or has a new number."""
     selection_changed = Signal()
     lead_changed = Signal()
+    aim_changed = Signal()
+    previewed = Signal(object)
+    """Carries the current ``Beat`` as a drag would leave it."""
     place_requested = Signal(int)
     """The strip should bring this sample into view."""
     message = Signal(str)
@@ -40,15 +54,18 @@ class Session(QObject):
         """The current beat, or −1 while there is none."""
         self.lead = 0
         """The shown lead, as a place in ``review.settings.leads``."""
+        self.aim: Aim | None = None
         self.doubts = Doubts(None)
+        self.traces: Traces | None = None
         self._selected_qrs: Ints = np.empty(0, np.int64)
 
     def open(self, review: Review | None) -> None:
         """Show a review at its ``position``. The window fits whatever it still lacks."""
         if self.review is not None:
             self.review.unsubscribe(self._follow)
-        self.review, self.doubts = review, Doubts(review)
+        self.review, self.doubts, self.aim = review, Doubts(review), None
         self._selected_qrs = np.empty(0, np.int64)
+        self.traces = Traces(review) if review else None
         self.lead = review.settings.main if review else 0
         self.row = self._row_at_position()
         if review is not None:
@@ -74,6 +91,10 @@ class Session(QObject):
     def shown_lead(self) -> Lead:
         review = self.require_review()
         return review.recording.leads[review.settings.leads[self.lead]]
+
+    @property
+    def selected_mark(self) -> Mark | None:
+        return Mark(self.aim.number) if self.aim and self.aim.kind == "mark" else None
 
     @property
     def selection(self) -> Ints:
@@ -122,10 +143,26 @@ class Session(QObject):
             self.go_to(int(numbers[0]), keep_selection=True)
         self.selection_changed.emit()
 
+    def pick(self, row: int, keys: Qt.KeyboardModifier, between: Ints) -> None:
+        """A click on a beat. With Ctrl it joins or leaves the selection; Shift adds ``between``."""
+        selection = self.selection
+        if keys & Qt.KeyboardModifier.ControlModifier and row in selection:
+            self.select(selection[selection != row])
+        elif keys & (Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier):
+            added = between if keys & Qt.KeyboardModifier.ShiftModifier else [row]
+            self.go_to(row, keep_selection=True)
+            self.select(np.union1d(selection, added))
+        else:
+            self.go_to(row)
+
     def set_lead(self, lead: int) -> None:
         if self.review and lead != self.lead and 0 <= lead < len(self.review.settings.leads):
             self.lead = lead
             self.lead_changed.emit()
+
+    def set_aim(self, aim: Aim | None) -> None:
+        self.aim = aim
+        self.aim_changed.emit()
 
     def apply(self, edit: Edit) -> bool:
         """Make an edit and name it in the status bar. False if it changed nothing."""

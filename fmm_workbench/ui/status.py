@@ -41,6 +41,7 @@ class ProgressRow(QWidget):
 class StatusBar(QStatusBar):
     def __init__(self, tasks: Tasks) -> None:
         super().__init__(sizeGripEnabled=False)
+        self.setContentsMargins(0, 0, 8, 0)
         self.message = label()
         self.message.setIndent(6)
         self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)

@@ -1,49 +1,114 @@
 """The main window. It only wires the parts together."""
 
+from functools import partial
 from importlib import import_module
-from importlib.util import find_spec
+from pathlib import Path
 
-from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QMainWindow
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QWidget
 
-from fmm_workbench.ui.commands import Command
-from fmm_workbench.ui.host import AREAS, Host
-from fmm_workbench.ui.text import empty_state
+from fmm_workbench.ui import helping, theme
+from fmm_workbench.ui.arrangement import Arrangement
+from fmm_workbench.ui.host import Host
+from fmm_workbench.ui.preferences import remember, remembered_text
+from fmm_workbench.ui.toolbar import Toolbar
+from fmm_workbench.ui.welcome import Welcome
+from fmm_workbench.ui.workspace import Workspace
 
 FEATURES = ("documents", "agreement", "survey", "catalogue", "simulation", "denoising")
+"""The packages under ``ui`` that have an ``install(host)``."""
 
 
 class MainWindow(QMainWindow):
     def __init__(self, features: tuple[str, ...] = FEATURES) -> None:
-        super().__init__()
-        self.setWindowTitle("FMM Workbench")
-        self.resize(1366, 740)
+        super().__init__(windowTitle="FMM Workbench", acceptDrops=True)
         host = self.host = Host(self)
+        self._theme = remembered_text("theme", "system")
         self.setStatusBar(host.status)
-        host.session.message.connect(host.say)
-        self.setCentralWidget(empty_state("No recording"))
-        for side, dock in host.docks.items():
-            self.addDockWidget(AREAS[side], dock)
-        host.docks["bottom"].hide()
-        host.add_panel("beats", "Beats", "left", lambda: empty_state("Beats"))
-        host.add_panel("beat", "Beat", "right", lambda: empty_state("Beat"))
-        host.add_command(Command("edit.undo", "Edit", "Undo", self._undo, ("Ctrl+Z",)))
-        host.add_command(Command("edit.redo", "Edit", "Redo", self._redo, ("Ctrl+Shift+Z",)))
+        self._add_commands()
+        self.workspace = Workspace(host)
         for name in features:
-            if find_spec(f"fmm_workbench.ui.{name}"):
-                feature = import_module(f"fmm_workbench.ui.{name}")
-                getattr(feature, "install", lambda _: None)(host)
-        for signal in (host.session.opened, host.session.current_changed):
+            import_module(f"fmm_workbench.ui.{name}").install(host)
+        helping.install(host)
+        self.toolbar, self.welcome = Toolbar(host, self.workspace.strip), Welcome(host)
+        self.addToolBar(self.toolbar)
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.welcome)
+        self._pages.addWidget(self.workspace)
+        self.setCentralWidget(self._pages)
+        self.arrangement = Arrangement(host, self.workspace)
+        self.welcome.setFocus()
+
+        session = host.session
+        session.message.connect(host.say)
+        session.opened.connect(self._turn_page)
+        host.started.connect(host.kernels.prepare)
+        for signal in (
+            *(session.opened, session.beats_changed, session.selection_changed),
+            *(session.aim_changed, host.kernels.changed, host.layers.changed),
+        ):
             signal.connect(host.commands.refresh)
-        host.session.beats_changed.connect(host.commands.refresh)
+        app = QApplication.instance()
+        assert isinstance(app, QApplication)
+        app.focusChanged.connect(host.commands.refresh)
+        app.styleHints().colorSchemeChanged.connect(self._apply_theme)
 
-    def _undo(self) -> None:
-        if stack := self.host.undo_stack():
-            stack.undo()
+    def _add_commands(self) -> None:
+        group = self.host.commands.group
+        group("File", 99)("file.quit", "&Quit", self.close, "Ctrl+Q")
+        for name, keys in (("undo", ["Ctrl+Z"]), ("redo", ["Ctrl+Shift+Z", "Ctrl+Y"])):
+            add = group("Edit", 10, partial(self._can, name))
+            tip = f"{name.title()} the last change, here or in the catalogue."
+            add(f"edit.{name}", f"&{name.title()}", partial(self._step, name), *keys, tip=tip)
+        group("View", 70)("view.focus", "Focus the next pane", self._focus_next_pane, "F6")
+        for mode in theme.MODES:
+            title = "As the system" if mode == "system" else mode.title()
+            choose, chosen = partial(self._choose_theme, mode), partial(self._has_theme, mode)
+            group("View/Appearance", 70)(f"theme.{mode}", title, choose, checked=chosen)
 
-    def _redo(self) -> None:
-        if stack := self.host.undo_stack():
-            stack.redo()
+    def _can(self, step: str) -> bool:
+        return bool(getattr(self.host.undo_stack(), f"can_{step}", False))
+
+    def _step(self, step: str) -> None:
+        getattr(self.host.undo_stack(), step)()
+
+    def _has_theme(self, mode: str) -> bool:
+        return mode == self._theme
+
+    def _choose_theme(self, mode: str) -> None:
+        self._theme = mode
+        remember("theme", mode)
+        self._apply_theme()
+
+    def _apply_theme(self) -> None:
+        theme.apply(self._theme)
+
+    def _turn_page(self) -> None:
+        page = self.workspace if self.host.session.is_open() else self.welcome
+        if page is not self._pages.currentWidget():
+            self._pages.setCurrentWidget(page)
+            page.setFocus()
+
+    def _focus_next_pane(self) -> None:
+        docks, focus = self.host.docks, QApplication.focusWidget()
+        panes: list[QWidget] = [self._pages, docks["right"], docks["bottom"], docks["left"]]
+        panes = [pane for pane in panes if pane.isVisible()]
+        place = next((n for n, pane in enumerate(panes) if focus and pane.isAncestorOf(focus)), -1)
+        pane = panes[(place + 1) % len(panes)]
+        pane.activateWindow()
+        getattr(pane, "tabs", self._pages.currentWidget()).setFocus()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        files = [url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()]
+        if files:
+            event.acceptProposedAction()
+            # A question asked inside the drop would freeze the program that the file came from.
+            QTimer.singleShot(0, self, partial(self.host.open_path, Path(files[0])))
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not all(may_close() for may_close in self.host.close_guards):

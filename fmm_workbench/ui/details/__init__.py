@@ -1,0 +1,1 @@
+"""The Beat panel: the current beat in numbers and words."""

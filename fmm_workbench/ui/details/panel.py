@@ -1,0 +1,149 @@
+"""The Beat panel's layout: verdict, parameters, intervals and reasons."""
+
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QShowEvent
+from PySide6.QtWidgets import (
+    QComboBox,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QSizePolicy,
+    QStackedLayout,
+    QVBoxLayout,
+    QWidget,
+)
+
+from fmm_workbench.fitting.reasons import explain
+from fmm_workbench.model.beat import Beat
+from fmm_workbench.model.flags import Status
+from fmm_workbench.model.measurements import intervals
+from fmm_workbench.model.symbols import BEAT_SYMBOLS
+from fmm_workbench.review.doubt import describe
+from fmm_workbench.ui.details.intervals import IntervalTiles
+from fmm_workbench.ui.details.parameters import ParameterTable
+from fmm_workbench.ui.editor.view import Editor
+from fmm_workbench.ui.host import Host
+from fmm_workbench.ui.text import clock, empty_state, label, tooltip
+
+
+class BeatPanel(QWidget):
+    def __init__(self, host: Host, editor: Editor) -> None:
+        super().__init__()
+        self._host, self._session, self._editor = host, host.session, editor
+        self.title, self.place = label(role="title"), label(role="muted")
+        self.place.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.symbol = QComboBox(accessibleName="Beat label", focusPolicy=Qt.FocusPolicy.TabFocus)
+        self.symbol.setToolTip("The beat's label, as a WFDB symbol  (L)")
+        self.symbol.addItems([f"{symbol}  {name}" for symbol, name in BEAT_SYMBOLS.items()])
+        self.symbol.setMaxVisibleItems(len(BEAT_SYMBOLS))
+        self.symbol.activated.connect(self._relabel)
+        self.table, self.intervals = ParameterTable(host), IntervalTiles()
+        self.doubt, self.comment = label(role="warning", wrap=True), label(wrap=True)
+        self.reasons = label(wrap=True)
+        self.reasons.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.verdicts = {
+            Status.ACCEPTED: self._button("beat.accept", "✓ Accept"),
+            Status.UNCERTAIN: self._button("beat.uncertain", "? Uncertain"),
+            Status.NOISE: self._button("beat.noise", "× Noise"),
+        }
+        for button in self.verdicts.values():
+            button.setCheckable(True)
+            button.clicked.connect(self._refresh)
+        self._pages = QStackedLayout(self)
+        self._pages.addWidget(empty_state("The current beat's waves and intervals appear here."))
+        self._pages.addWidget(self._lay_out())
+        self.setFocusProxy(self.table)
+        session = self._session
+        for signal in (session.opened, session.current_changed, session.lead_changed):
+            signal.connect(self._refresh)
+        session.selection_changed.connect(self._show_title)
+        session.beats_changed.connect(self._show_title)
+        session.previewed.connect(self._show_numbers)
+
+    def _lay_out(self) -> QWidget:
+        page = QWidget()
+        column = QVBoxLayout(page)
+        column.setContentsMargins(4, 4, 6, 4)
+        column.setSpacing(6)
+        buttons = [
+            self._button("beat.apply", "Apply to similar…"),
+            self._button("beat.reset", "Reset"),
+            self._button("beat.comment", "Comment…"),
+        ]
+        why = label("Why these labels", "heading")
+        for widgets in (
+            *([self.title, self.place], list(self.verdicts.values()), [self.symbol]),
+            *([self.table], [self.intervals], buttons),
+            *([self.doubt], [self.comment], [why], [self.reasons]),
+        ):
+            row = QHBoxLayout()
+            row.setSpacing(4)
+            for widget in widgets:
+                if isinstance(widget, QLabel | QComboBox):
+                    widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+                row.addWidget(widget)
+            column.addLayout(row)
+        for wrapped in (self.doubt, self.comment, self.reasons):
+            wrapped.setWordWrap(True)
+        column.addStretch()
+        return page
+
+    def _button(self, name: str, text: str) -> QPushButton:
+        action: QAction = self._host.commands.action(name)
+        button = QPushButton(text, focusPolicy=Qt.FocusPolicy.TabFocus)
+        button.setToolTip(action.toolTip() or tooltip(text))
+        button.setMinimumWidth(button.fontMetrics().horizontalAdvance(text) + 14)
+        button.clicked.connect(action.trigger)
+        return button
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def _refresh(self) -> None:
+        session, beat = self._session, self._session.beat
+        if not self.isVisible():
+            return
+        self._pages.setCurrentIndex(beat is not None)
+        if beat is None:
+            return
+        review = session.require_review()
+        self._show_title()
+        self._show_numbers(beat)
+        symbols = list(BEAT_SYMBOLS)
+        self.symbol.setCurrentIndex(symbols.index(beat.symbol) if beat.symbol in symbols else -1)
+        for status, button in self.verdicts.items():
+            button.setChecked(beat.status == status)
+        doubtful = session.doubts.is_doubtful(slice(session.row, session.row + 1))[0]
+        self.doubt.setText(f"Doubtful: {', '.join(describe(session.doubts.reasons[session.row]))}")
+        self.doubt.setVisible(bool(doubtful))
+        notes = {"Pattern": beat.pattern, "Comment": beat.comment}
+        self.comment.setText("\n".join(f"{name}: {text}" for name, text in notes.items() if text))
+        self.comment.setVisible(any(notes.values()))
+        self.reasons.setText("\n".join(explain(beat, review.fs, review.settings)))
+
+    def _show_title(self) -> None:
+        review, row, selected = (
+            self._session.review,
+            self._session.row,
+            len(self._session.selection),
+        )
+        if review is not None and row >= 0:
+            self.title.setText(f"Beat {row + 1:,} of {len(review.beats):,}")
+            group = review.beats.group[row]
+            place = clock(review.beats.qrs[row] / review.fs, 1) + f" · group {group + 1}" * bool(
+                group >= 0
+            )
+            self.place.setText(f"{selected:,} selected" if selected > 1 else place)
+
+    def _show_numbers(self, beat: Beat) -> None:
+        scene, row = self._editor.scene, self._session.row
+        if scene is not None and self.isVisible():
+            self.table.show_scene(replace(scene, beat=beat))
+            previous = self._session.require_review().beats.marks[max(row - 1, 0) : row]
+            self.intervals.show_last(intervals(np.vstack([previous, beat.marks]), scene.fs))
+
+    def _relabel(self, index: int) -> None:
+        self._host.commands.action(f"label.{list(BEAT_SYMBOLS)[index]}").trigger()

@@ -1,0 +1,192 @@
+"""The table of the five waves' parameters, in which the expert can type."""
+
+import numpy as np
+from PySide6.QtCore import QEvent, QModelIndex, QPersistentModelIndex, QPointF, Qt
+from PySide6.QtGui import QColor, QKeyEvent, QPainter
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QFrame,
+    QHeaderView,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableWidget,
+    QTableWidgetItem,
+)
+
+from fmm_workbench.model.errors import WorkbenchError
+from fmm_workbench.model.flags import Origin, Pin
+from fmm_workbench.model.measurements import explained_shares
+from fmm_workbench.model.waves import LETTERS
+from fmm_workbench.review import corrections, previews
+from fmm_workbench.review.document import Review
+from fmm_workbench.review.edits import Edit
+from fmm_workbench.ui import drawing, theme
+from fmm_workbench.ui.editor.scene import Scene
+from fmm_workbench.ui.host import Host
+from fmm_workbench.ui.session import Aim
+from fmm_workbench.ui.text import MISSING, number, tooltip
+
+_HEADINGS = (
+    ("", "A ring is automatic, a half dot carried over from a similar beat, a dot set by hand."),
+    ("A", "Amplitude. Type in a cell to set a parameter; bold values are pinned."),
+    ("α", "Location, in radians: the beat is one turn, and the wave lies at α + π."),
+    ("β", "Shape, in radians: π is a crest, 0 a trough, and in between it is biphasic."),
+    ("ω", "Width, from 0 (a spike) to 1 (a sine wave)."),
+    ("PV", "The percentage of this lead's variance that the wave explains."),
+    ("mV", "The wave's height above the isoelectric line."),
+)
+_PARAMETERS = {1: "amplitude", 2: "alpha", 3: "beta", 4: "omega"}
+_ORIGIN = Qt.ItemDataRole.UserRole
+_TYPED = "0123456789.,-+"
+
+
+class ParameterTable(QTableWidget):
+    def __init__(self, host: Host) -> None:
+        super().__init__(len(LETTERS), len(_HEADINGS), accessibleName="Wave parameters")
+        self._host, self._session = host, host.session
+        self._scene: Scene | None = None
+        self._filling = False
+        right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        self._headings = [QTableWidgetItem(title) for title, _ in _HEADINGS]
+        self._cells = [[QTableWidgetItem() for _ in _HEADINGS] for _ in LETTERS]
+        for column, heading in enumerate(self._headings):
+            heading.setToolTip(tooltip(_HEADINGS[column][1]))
+            heading.setTextAlignment(right)
+            self.setHorizontalHeaderItem(column, heading)
+            for wave, cells in enumerate(self._cells):
+                cells[column].setTextAlignment(right)
+                if column not in _PARAMETERS:
+                    cells[column].setFlags(Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable)
+                self.setItem(wave, column, cells[column])
+        self.setItemDelegateForColumn(0, _LetterDelegate(self))
+        self._lay_out()
+        self.itemChanged.connect(self._typed)
+        self.cellClicked.connect(self._aim_at)
+        self.currentCellChanged.connect(self._aim_at)
+        self._session.aim_changed.connect(self._show_aim)
+        theme.changed.connect(self._show_aim)
+
+    def _lay_out(self) -> None:
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
+        trigger = QAbstractItemView.EditTrigger
+        self.setEditTriggers(trigger.DoubleClicked | trigger.EditKeyPressed | trigger.AnyKeyPressed)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        rows, columns = self.verticalHeader(), self.horizontalHeader()
+        rows.hide()
+        rows.setMinimumSectionSize(0)
+        rows.setDefaultSectionSize(self.fontMetrics().height() + 7)
+        columns.setHighlightSections(False)
+        columns.setMinimumSectionSize(0)
+        columns.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        columns.setSectionResizeMode(0, QHeaderView.ResizeMode.Fixed)
+        columns.resizeSection(0, 34)
+        self.setFixedHeight(columns.sizeHint().height() + rows.length())
+
+    def show_scene(self, scene: Scene) -> None:
+        beat, before = scene.beat, self._scene
+        if before is None or before.beat.qrs != beat.qrs:
+            self.reset()  # A value half typed for one beat must not land in the next.
+        self._scene, self._filling = scene, True
+        self._headings[-1].setText(scene.lead_info.unit)
+        shares = explained_shares(beat, scene.window[scene.lead], scene.lead)
+        fonts = theme.font(), theme.font(bold=True)
+        for wave, cells in enumerate(self._cells):
+            texts, shape = [MISSING] * 6, scene.wave(wave)
+            if shape is not None:
+                decimals = 3 if shape.amplitude < 5 else 1 if shape.amplitude < 500 else 0
+                texts = [
+                    f"{shape.amplitude:.{decimals}f}",
+                    *(number(angle, 2) for angle in (shape.alpha, shape.beta)),
+                    number(shape.omega, 3),
+                    number(100 * shares[LETTERS[wave]], 1),
+                    number(shape.height, max(decimals - 1, 0)),
+                ]
+            origin = Origin(beat.wave_origin[wave])
+            cells[0].setText(LETTERS[wave])
+            cells[0].setData(_ORIGIN, int(origin))
+            cells[0].setToolTip(f"{LETTERS[wave]} wave, {drawing.ORIGIN_WORDS[origin]}")
+            for cell, text in zip(cells[1:], texts, strict=True):
+                cell.setText(text)
+            for column, name in _PARAMETERS.items():
+                cells[column].setFont(fonts[bool(beat.pinned[wave] & Pin[name.upper()])])
+        self._filling = False
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            plain = not event.modifiers() & Qt.KeyboardModifier.ControlModifier
+            if plain and event.text() and event.text() in _TYPED:
+                event.accept()
+                return True
+        return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        idle = self.state() != QAbstractItemView.State.EditingState
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            if idle and self.currentColumn() in _PARAMETERS:
+                self.edit(self.currentIndex())
+        elif event.key() == Qt.Key.Key_Delete:
+            self._host.commands.action("wave.delete").trigger()
+        else:
+            super().keyPressEvent(event)
+
+    def _aim_at(self, wave: int) -> None:
+        if wave >= 0 and self.hasFocus():
+            self._session.set_aim(Aim("wave", wave))
+
+    def _show_aim(self) -> None:
+        self._filling = True
+        for wave, cells in enumerate(self._cells):
+            aimed = self._session.aim == ("wave", wave)
+            for cell in cells:
+                cell.setBackground(theme.tint(theme.colours().selection, aimed))
+        self._filling = False
+
+    def _typed(self, cell: QTableWidgetItem) -> None:
+        scene = self._scene
+        if self._filling or scene is None or cell.column() not in _PARAMETERS:
+            return
+        wave, name, text, limits = cell.row(), _PARAMETERS[cell.column()], cell.text(), []
+
+        def edit(review: Review) -> Edit:
+            values = {name: _number_in(text)}
+            preview = previews.set_parameters(scene.beat, wave, scene.lead, **values)
+            limits.append(preview.limit)
+            return corrections.change_waves(review, self._session.row, preview.beat)
+
+        self.show_scene(scene)
+        self._host.kernels.attempt(edit)
+        if any(limits):
+            self._host.say(limits[0])
+
+
+def _number_in(text: str) -> float:
+    try:
+        value = float(text.replace(",", ".").replace("−", "-"))
+    except ValueError:
+        value = np.nan
+    if not abs(value) < 1e9:
+        raise WorkbenchError(f"“{text}” is not a number that a wave can take.")
+    return value
+
+
+class _LetterDelegate(QStyledItemDelegate):
+    def paint(
+        self,
+        painter: QPainter,
+        option: QStyleOptionViewItem,
+        index: QModelIndex | QPersistentModelIndex,
+    ) -> None:
+        box, colour = option.rect, theme.colours().waves[index.row()]
+        painter.save()
+        painter.fillRect(box, index.data(Qt.ItemDataRole.BackgroundRole) or QColor(0, 0, 0, 0))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setFont(theme.font(bold=True))
+        y = box.top() + box.height() / 2
+        drawing.draw_origin(painter, QPointF(box.left() + 10, y), 3.5, colour, index.data(_ORIGIN))
+        drawing.draw_text(painter, box.left() + 25, y, LETTERS[index.row()], colour)
+        painter.restore()

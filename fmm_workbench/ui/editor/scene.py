@@ -1,0 +1,115 @@
+"""What the editor shows of the current beat, in one lead."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fmm_workbench.model.arrays import Floats, Ints
+from fmm_workbench.model.beat import Beat
+from fmm_workbench.model.marks import ABSENT, Mark, MarkSet
+from fmm_workbench.model.recording import Lead
+from fmm_workbench.model.waves import TAU, Component, Wave, centre_phase
+from fmm_workbench.review.document import SAME_BEAT_S
+from fmm_workbench.review.previews import with_r2
+from fmm_workbench.ui.drawing import marks_between
+from fmm_workbench.ui.session import Session
+
+_CONTEXT_S = 1.0
+_FAINT = 0.1
+"""A wave is drawn where it stands higher than this share of its peak."""
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """Values are heights above the beat's isoelectric line."""
+
+    beat: Beat
+    fs: float
+    lead: int
+    lead_info: Lead
+    samples: Ints
+    signal: Floats
+    """The beat's window and some context, at ``samples``."""
+    window: Floats
+    """``(leads, beat.length)`` as the fit saw it."""
+    reference: Ints | None
+    spares: tuple[Component, ...] = ()
+
+    @classmethod
+    def of(cls, session: Session, reference: MarkSet | None) -> "Scene | None":
+        beat, review = session.beat, session.review
+        if beat is None or review is None or session.traces is None:
+            return None
+        context = round(_CONTEXT_S * review.fs)
+        samples = np.arange(beat.start - context, beat.stop + context)
+        values = session.traces.read(samples[0], samples[-1] + 1)[list(review.settings.leads)]
+        ramp = np.clip((samples - beat.start) / beat.length, 0, 1) - 0.5
+        values = values - np.outer(beat.trend, ramp)
+        signal = values[session.lead] - np.nan_to_num(beat.isoelectric(session.lead))
+        window = values[:, context:-context]
+        marks = _matching_marks(reference, beat.qrs, SAME_BEAT_S * review.fs)
+        return cls(
+            beat, review.fs, session.lead, session.shown_lead, samples, signal, window, marks
+        )
+
+    def with_spares(self) -> "Scene":
+        from fmm_workbench.fitting.refit import spare_components
+
+        if self.beat.length < 8 or not np.isfinite(self.window).any():
+            return self
+        found = spare_components(self.window, self.fs, self.beat)
+        return replace(
+            self, spares=tuple(sorted(found, key=lambda spare: float(centre_phase(spare.alpha))))
+        )
+
+    def previewing(self, beat: Beat) -> "Scene":
+        return replace(self, beat=with_r2(beat, self.window, self.lead))
+
+    def wave(self, wave: int) -> Wave | None:
+        shape = self.beat.wave(wave, self.lead)
+        return shape if shape is not None and np.isfinite(shape.amplitude + shape.beta) else None
+
+    @property
+    def inside(self) -> slice:
+        """The part of ``samples`` that is the beat's window."""
+        first = int(self.beat.start - self.samples[0])
+        return slice(first, first + self.beat.length)
+
+    def fitted(self, t: Floats | None = None) -> Floats:
+        return self.beat.predict(self.lead, t) - self.beat.isoelectric(self.lead)
+
+    def outline(self, shape: Wave) -> tuple[Floats, Floats]:
+        """Samples and heights along a wave, dense where it is sharp."""
+        half = np.linspace(0, np.pi, 41)
+        sharp = shape.alpha + 2 * np.arctan2(np.sin(half), shape.omega * np.cos(half))
+        t = np.sort(np.concatenate([sharp % TAU, np.linspace(0, TAU, 50), [shape.peak]]))
+        heights = shape.deflection(t)
+        around = np.abs(t - centre_phase(shape.alpha)) <= np.pi
+        seen = np.flatnonzero(around & (np.abs(heights) >= _FAINT * abs(shape.height)))
+        part = slice(max(seen[0] - 1, 0), seen[-1] + 2) if len(seen) else slice(0)
+        return self.beat.sample_at(t[part]), heights[part]
+
+    @property
+    def extent_ms(self) -> tuple[float, float]:
+        """The window and every mark, from the QRS."""
+        marks = self.beat.marks if self.reference is None else [*self.beat.marks, *self.reference]
+        places = [self.beat.start, self.beat.stop, *(mark for mark in marks if mark != ABSENT)]
+        first, last = (np.array([min(places), max(places)]) - self.beat.qrs) * 1000 / self.fs
+        return min(first, -100), max(last, 100)
+
+    @property
+    def extent(self) -> tuple[float, float]:
+        """The lowest and the highest value of the signal and the waves."""
+        waves = [shape.height for wave in range(5) if (shape := self.wave(wave))]
+        values = np.nan_to_num([0, *self.signal[self.inside], *waves])
+        low, high = float(values.min()), float(values.max())
+        return (low, high) if high > low else (-0.5, 0.5)
+
+
+def _matching_marks(reference: MarkSet | None, qrs: int, reach: float) -> Ints | None:
+    if reference is None or not len(reference):
+        return None
+    nearest = min(
+        marks_between(reference, qrs, qrs), key=lambda marks: abs(marks[Mark.QRS_PEAK] - qrs)
+    )
+    return nearest if abs(nearest[Mark.QRS_PEAK] - qrs) <= reach else None

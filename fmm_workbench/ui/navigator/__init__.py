@@ -1,0 +1,1 @@
+"""The list of beats, and the commands that move through it."""

@@ -1,0 +1,231 @@
+"""The Beats panel: a filter, and a row for each listed beat."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QMenu,
+    QPushButton,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
+
+from fmm_workbench.model.flags import Origin, Status
+from fmm_workbench.review.doubt import DOUBTFUL, describe
+from fmm_workbench.ui import drawing, theme
+from fmm_workbench.ui.beat_commands import add_beat_items
+from fmm_workbench.ui.docks import STEPS_BEATS
+from fmm_workbench.ui.host import Host
+from fmm_workbench.ui.navigator.listing import Listing
+from fmm_workbench.ui.row_table import RowTable
+from fmm_workbench.ui.text import clock, menu_text, number
+
+SORTS = {"time": "Time", "label": "Label", "r2": "R²", "doubt": "Doubt", "status": "Status"}
+_COLUMNS = (
+    ("#", "time", "The beat's number"),
+    ("Time", "time", "From the start of the recording"),
+    ("", "label", "The beat's WFDB symbol"),
+    ("R²", "r2", "The share of the shown lead that the five waves explain; 1 is all"),
+    ("Doubt", "doubt", "How much the beat deserves a look"),
+    ("✓", "status", "✓ accepted, ? uncertain, × noise, ! doubtful; a dot marks a correction"),
+)
+
+
+class BeatList(RowTable):
+    """It paints its rows itself: through the model each cell would cost seven calls a frame."""
+
+    def __init__(self, host: Host, listing: Listing) -> None:
+        super().__init__("Beats", text_columns=(2,))
+        self._host, self._session, self._listing = host, host.session, listing
+        self.padding_px = 7
+        self.setProperty(STEPS_BEATS, True)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setAutoScroll(False)
+        self.horizontalHeader().sectionClicked.connect(self._sort)
+        listing.changed.connect(self._refill)
+        self._session.current_changed.connect(self._reveal)
+        for signal in (self._session.selection_changed, self._session.beats_changed):
+            signal.connect(self._repaint)
+        self._shown_at = -1
+        self._refill()
+
+    def cells(self, place: int) -> list[str]:
+        review, row = self._session.require_review(), int(self._listing.rows[place])
+        beats, doubt = review.beats, float(self._session.doubts.score[row])
+        return [
+            f"{row + 1}",
+            clock(beats.qrs[row] / review.fs),
+            beats.symbol[row],
+            number(max(float(beats.r2[row, self._session.lead]), 0), 2).removeprefix("0"),
+            f"{doubt:.0%}",
+            drawing.status_sign(beats.status[row], doubt >= DOUBTFUL)[0],
+        ]
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        look, viewport, first = theme.colours(), self.viewport(), self.rowAt(0)
+        with QPainter(viewport) as painter:
+            if first < 0:
+                text = (
+                    "No beat passes this filter." if self._session.has_beat() else "No beats yet."
+                )
+                painter.setPen(QColor(look.muted))
+                painter.drawText(viewport.rect(), Qt.AlignmentFlag.AlignCenter, text)
+                return
+            height, top = self.rowHeight(first), self.rowViewportPosition(first)
+            rows = self._listing.rows[first : first + viewport.height() // height + 2]
+            selected = np.isin(rows, self._session.selection).tolist()
+            edges = np.cumsum([self.columnWidth(n) for n in range(len(_COLUMNS))]).tolist()
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for step, row in enumerate(rows.tolist()):
+                box = QRectF(0, top + step * height, viewport.width(), height)
+                if selected[step]:
+                    painter.fillRect(box, QColor(look.selection))
+                if row == self._session.row:
+                    painter.fillRect(QRectF(0, box.top(), 3, height), QColor(look.accent))
+                self._paint_row(painter, box.center().y(), edges, row, self.cells(first + step))
+
+    def _paint_row(
+        self, painter: QPainter, y: float, edges: list[int], row: int, cells: list[str]
+    ) -> None:
+        look, beats = theme.colours(), self._session.require_review().beats
+        doubt = float(self._session.doubts.score[row])
+        for column, colour in ((0, look.muted), (1, look.text), (3, look.text)):
+            drawing.draw_text(painter, edges[column] - 3, y, cells[column], colour, 1)
+        ink = look.text if cells[2] == "N" else look.bad
+        drawing.draw_text(painter, (edges[1] + edges[2]) / 2 + 2, y, cells[2], ink)
+        bar = QRectF(edges[3] + 8, y - 2, (edges[4] - edges[3] - 11) * doubt, 4)
+        painter.fillRect(
+            bar, QColor(look.warning) if doubt >= DOUBTFUL else theme.tint(look.muted, 0.4)
+        )
+        if cells[5]:
+            colour = drawing.status_sign(beats.status[row], True)[1]
+            drawing.draw_text(painter, edges[5] - 8, y, cells[5], colour)
+        if origin := max(*beats.wave_origin[row].tolist(), *beats.mark_origin[row].tolist()):
+            drawing.draw_origin(painter, QPointF(edges[5] - 19, y), 2.5, look.accent, origin)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        place, listing = self.rowAt(round(event.position().y())), self._listing
+        if place < 0:
+            return
+        row, current = int(listing.rows[place]), listing.place_of(self._session.row)
+        if event.button() == Qt.MouseButton.LeftButton or row not in self._session.selection:
+            first, last = sorted((place, place if current is None else current))
+            self._session.pick(row, event.modifiers(), listing.rows[first : last + 1])
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        menu = QMenu(self)
+        menu.aboutToHide.connect(menu.deleteLater)
+        add_beat_items(menu, self._host.commands)
+        menu.popup(event.globalPos())
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        event.ignore()
+
+    def _row_tip(self, place: int) -> str:
+        beats, row = self._session.require_review().beats, int(self._listing.rows[place])
+        lines = [f"Beat {row + 1:,}: {Status(beats.status[row]).name.lower()}"]
+        if origin := max(beats.wave_origin[row].max(), beats.mark_origin[row].max()):
+            lines.append(f"Has parts {drawing.ORIGIN_WORDS[Origin(origin)]}")
+        if reasons := describe(self._session.doubts.reasons[row]):
+            lines.append(f"Doubt: {', '.join(reasons)}")
+        return "\n".join([*lines, beats.comment[row]]).strip()
+
+    def _refill(self) -> None:
+        listing, header = self._listing, [title for title, _, _ in _COLUMNS]
+        if listing.sort != "time" or listing.descending:
+            column = max(n for n, (_, key, _) in enumerate(_COLUMNS) if key == listing.sort)
+            header[column] += "▾" if listing.descending else "▴"
+        tips = [f"{tip}. Click to sort." for _, _, tip in _COLUMNS]
+        place = listing.place_of(self._session.row)
+        scrolled = self.verticalScrollBar().value()
+        self.fill(header, len(listing.rows), self.cells, tips, self._row_tip)
+        self.rows.cells = self.cells  # Uncached, since an edit changes rows in place.
+        if place is not None and self._shown_at >= 0:
+            self.verticalScrollBar().setValue(scrolled + place - self._shown_at)
+        self._shown_at = -1 if place is None else place
+
+    def _measure(self) -> list[int]:
+        widths_px = super()._measure()
+        widths_px[2], widths_px[5] = max(widths_px[2], 20), max(widths_px[5], 26)
+        return widths_px
+
+    def _reveal(self) -> None:
+        place, bar = self._listing.place_of(self._session.row), self.verticalScrollBar()
+        self._shown_at = -1 if place is None else place
+        if place is not None:
+            margin = min(3, bar.pageStep() // 3)
+            if not bar.value() - 1 <= place <= bar.value() + bar.pageStep():
+                bar.setValue(place - bar.pageStep() // 2)
+            bar.setValue(min(max(bar.value(), place + margin + 1 - bar.pageStep()), place - margin))
+        self._repaint()
+
+    def _sort(self, column: int) -> None:
+        key, listing = _COLUMNS[column][1], self._listing
+        listing.sort_by(key, not listing.descending if key == listing.sort else key == "doubt")
+        self.scrollToTop()
+        if key == "time":
+            self._reveal()
+
+    def _repaint(self) -> None:
+        self.viewport().update()
+
+
+class Navigator(QWidget):
+    def __init__(self, host: Host, listing: Listing) -> None:
+        super().__init__()
+        self._listing = listing
+        self.filter = QPushButton(toolTip="Choose which beats are listed, and their order")
+        self.filter.setStyleSheet("text-align: left; padding: 4px 8px")
+        self.filter.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.filter.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.menu = QMenu(self)
+        self.menu.aboutToShow.connect(self._fill_menu)
+        self.filter.setMenu(self.menu)
+        self.list = BeatList(host, listing)
+        self.setFocusProxy(self.list)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(4, 2, 0, 4)
+        column.setSpacing(4)
+        column.addWidget(self.filter)
+        column.addWidget(self.list)
+        listing.changed.connect(self._show_filter)
+        self._show_filter()
+
+    def _show_filter(self) -> None:
+        self.filter.setText(
+            menu_text(f"{self._listing.filter.title} ({len(self._listing.rows):,})")
+        )
+
+    def _fill_menu(self) -> None:
+        listing = self._listing
+        self.menu.clear()
+        for submenu in self.menu.findChildren(QMenu):
+            submenu.deleteLater()
+        for title, filters in listing.choices().items():
+            menu = self.menu.addMenu(title) if title else self.menu
+            menu.setEnabled(bool(filters))
+            for name, each in filters.items():
+                _add_choice(
+                    menu, each.title, name == listing.filter_name, partial(listing.choose, name)
+                )
+            menu.addSeparator()
+        self.menu.addSeparator()
+        menu = self.menu.addMenu("Sort by")
+        for key, title in SORTS.items():
+            _add_choice(menu, title, key == listing.sort, partial(self._sort_by, key))
+
+    def _sort_by(self, key: str) -> None:
+        self._listing.sort_by(key, key == "doubt")
+        self.list.scrollToTop()
+
+
+def _add_choice(menu: QMenu, title: str, chosen: bool, run: Callable[[], None]) -> None:
+    action = menu.addAction(menu_text(title), run)
+    action.setCheckable(True)
+    action.setChecked(chosen)

@@ -1,0 +1,1 @@
+"""The strip: the leads on ECG paper."""
