@@ -1,0 +1,110 @@
+"""What the gallery and the atlas show of a pattern."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fmm_workbench.catalogue.changes import counted
+from fmm_workbench.catalogue.examples import Examples
+from fmm_workbench.catalogue.patterns import Catalogue, Pattern
+from fmm_workbench.catalogue.ranges import Range, parameter_ranges
+from fmm_workbench.catalogue.templates import Template, typical_row
+from fmm_workbench.model.arrays import Floats
+from fmm_workbench.model.beat import Beat
+
+SPAN_MS = (-360, 600)
+"""The part of a beat that is drawn, from its QRS."""
+MOST_TRACES = 40
+
+Trace = tuple[Floats, Floats]
+"""Times in ms from the QRS, and values above the isoelectric line."""
+
+
+@dataclass(frozen=True, eq=False)
+class Portrait:
+    pattern: Pattern
+    examples: Examples
+    unit: str
+    """The commonest unit. Examples in another are drawn to size and have no say in A's range."""
+    typical: Template | None
+    traces: list[Trace]
+    ranges: list[Range]
+
+    @property
+    def summary(self) -> str:
+        examples, pattern = self.examples, self.pattern
+        parts = [
+            f"{counted(len(examples))} from {counted(len(set(examples.record_id)), 'record')}",
+            f"{examples.reviewed.sum():,} reviewed",
+            f"symbol {pattern.symbol}" if pattern.symbol else "",
+            ", ".join(pattern.tags),
+        ]
+        return " · ".join(filter(None, parts))
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The range of values to draw. A few giants do not squeeze the rest."""
+        if self.typical is None:
+            return -1, 1
+        shown = [values for _, values in typical_traces(self.typical).values()]
+        low = np.percentile([np.nanmin(values) for _, values in self.traces], 10)
+        high = np.percentile([np.nanmax(values) for _, values in self.traces], 90)
+        low, high = min(low, np.min(shown)), max(high, np.max(shown))
+        margin = 0.1 * (high - low) or 1
+        return float(low - margin), float(high + margin)
+
+
+def portray(catalogue: Catalogue, name: str) -> Portrait:
+    pattern, examples = catalogue.pattern(name), catalogue.examples_of(name)
+    if not len(examples):
+        return Portrait(pattern, examples, "mV", None, [], parameter_ranges(examples.beats, 1))
+    unit = Counter(examples.unit.tolist()).most_common(1)[0][0]
+    comparable = examples.unit == unit
+    row = np.flatnonzero(comparable)[typical_row(examples.take(comparable))]
+    typical = Template.from_beat(examples.beats.beat(row), examples.fs[row], 0)
+    traces = []
+    for row in np.unique(np.linspace(0, len(examples) - 1, MOST_TRACES).astype(int)):
+        trace = example_trace(examples, row)
+        traces.append(trace if comparable[row] else sized_like(trace, typical))
+    amplitude = np.where(comparable[:, None, None], examples.beats.amplitude, np.nan)
+    ranges = parameter_ranges(replace(examples.beats, amplitude=amplitude), examples.fs)
+    return Portrait(pattern, examples, unit, typical, traces, ranges)
+
+
+def example_trace(examples: Examples, row: int) -> Trace:
+    """The recorded samples, or the fitted curve of an example that has none."""
+    return beat_trace(examples.beats.beat(row), examples.fs[row], 0, examples.samples[row])
+
+
+def beat_trace(beat: Beat, fs: float, lead: int, samples: Floats | None = None) -> Trace:
+    values = samples if samples is not None and np.isfinite(samples).any() else beat.predict(lead)
+    times_ms = (np.arange(beat.start, beat.stop) - beat.qrs) * 1000 / fs
+    return _shown(times_ms, values - beat.isoelectric(lead))
+
+
+def sized_like(trace: Trace, template: Template) -> Trace:
+    span = np.nanmax(trace[1]) - np.nanmin(trace[1])
+    return trace[0], trace[1] * np.ptp(template.curve(template.times_ms())) / (span or 1)
+
+
+def typical_traces(template: Template) -> dict[str, Trace]:
+    """Each wave by its letter, and their sum under the empty name."""
+    times_ms = template.times_ms()
+    t = template.phase_at(times_ms)
+    waves = {letter: wave.deflection(t) for letter, wave in template.waves.items()}
+    curves = {"": template.curve(times_ms)} | waves
+    return {name: _shown(times_ms, values) for name, values in curves.items()}
+
+
+def letter_places(template: Template) -> dict[str, tuple[float, float]]:
+    """Each wave's peak, in ms and above the isoelectric line."""
+    return {
+        letter: (float(np.clip(template.time_ms(wave.peak), *SPAN_MS)), wave.height)
+        for letter, wave in template.waves.items()
+    }
+
+
+def _shown(times_ms: Floats, values: Floats) -> Trace:
+    inside = (times_ms >= SPAN_MS[0]) & (times_ms <= SPAN_MS[1])
+    return times_ms[inside], values[inside]
