@@ -1,0 +1,16 @@
+"""The pattern catalogue: its tab, its gallery and its commands."""
+
+from fmm_workbench.catalogue.patterns import Catalogue
+from fmm_workbench.ui.catalogue.library import Library
+from fmm_workbench.ui.catalogue.menu import CatalogueMenu
+from fmm_workbench.ui.host import Host
+
+
+def install(host: Host) -> None:
+    CatalogueMenu(Library(host))
+
+
+def known_catalogue(host: Host) -> Catalogue | None:
+    """What the window's suggestions draw on. It never changes, so any thread may read it."""
+    library = host.findChild(Library)
+    return library.known if library else None

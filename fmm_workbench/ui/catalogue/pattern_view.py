@@ -1,0 +1,81 @@
+"""One pattern in the gallery: its examples superimposed, its typical waves and its ranges."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QHeaderView, QTableView, QVBoxLayout, QWidget
+
+from fmm_workbench.catalogue.portraits import MOST_TRACES, Portrait
+from fmm_workbench.catalogue.ranges import range_table
+from fmm_workbench.ui import theme
+from fmm_workbench.ui.catalogue.plots import BeatPlot
+from fmm_workbench.ui.catalogue.widgets import RowsView
+from fmm_workbench.ui.text import label, tooltip
+
+_TIPS = (
+    "Each cell holds the median and the 5–95% range.",
+    "Amplitude.",
+    "Place in the beat, in radians. The range runs along the circle and may pass through 0.",
+    "Skew, in radians: near π a crest, near 0 a trough. The range may pass through 0.",
+    "Width: a small ω is a sharp wave.",
+    "The examples that have this wave.",
+)
+
+
+class PatternView(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.title, self.summary = label(role="title"), label(role="muted")
+        self.title.setFont(theme.font(1.25, bold=True))
+        self.description, self.intervals = label(), label(tip="Median and 5–95% range.")
+        self.examples, self.waves = BeatPlot(), BeatPlot()
+        self._caption = label(role="heading")
+        self.ranges = RowsView(["Wave", "A", "α", "β", "ω", "n"], _TIPS)
+        self.ranges.setSelectionMode(QTableView.SelectionMode.NoSelection)
+        self.ranges.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.ranges.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        for column in (0, 5):
+            fitted = QHeaderView.ResizeMode.ResizeToContents
+            self.ranges.horizontalHeader().setSectionResizeMode(column, fitted)
+        plots = QHBoxLayout()
+        captions = (self._caption, label("Typical waves", "heading"))
+        for caption, plot in zip(captions, (self.examples, self.waves), strict=True):
+            column_layout = QVBoxLayout()
+            column_layout.addWidget(caption)
+            column_layout.addWidget(plot, 1)
+            plots.addLayout(column_layout, 1)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(4)
+        for line in (self.title, self.summary, self.description):
+            layout.addWidget(line)
+        layout.addLayout(plots, 1)
+        layout.addWidget(self.ranges)
+        layout.addWidget(self.intervals)
+        for line in (self.title, self.summary, self.description, self.intervals):
+            line.setMinimumWidth(1)  # A long text must not widen the window.
+
+    def show_portrait(
+        self, portrait: Portrait, title: str, limits: tuple[float, float], narrow: bool
+    ) -> None:
+        """``narrow`` puts each range under its median."""
+        pattern, total = portrait.pattern, len(portrait.examples)
+        self.title.setText(title)
+        self.summary.setText(portrait.summary)
+        self.description.setText(" ".join(pattern.description.splitlines()))
+        self.description.setToolTip(tooltip(pattern.description))
+        some = f" ({MOST_TRACES} of {total:,})" if total > MOST_TRACES else ""
+        self._caption.setText(f"Examples{some}" if total else "No examples yet: K adds a beat")
+        self.examples.show_crowd(portrait.traces, pattern.colour)
+        self.examples.show_front([])
+        self.waves.show_waves(portrait.typical)
+        for plot in (self.examples, self.waves):
+            plot.set_scale(limits, portrait.unit)
+        rows, intervals = range_table(portrait.ranges)
+        if narrow:
+            rows = [[cell.replace(" (", "\n(") for cell in row] for row in rows]
+        self.intervals.setText(intervals)
+        self.ranges.rows.titles[1] = f"A ({portrait.unit})"
+        self.ranges.show_rows(len(rows), rows.__getitem__, theme.colours().waves.__getitem__)
+        height = (1 + narrow) * self.fontMetrics().height() + 5
+        self.ranges.verticalHeader().setDefaultSectionSize(height)
+        header = self.ranges.horizontalHeader().sizeHint().height()
+        self.ranges.setFixedHeight(len(rows) * height + header + 2 * self.ranges.frameWidth())

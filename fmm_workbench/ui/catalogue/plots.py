@@ -1,0 +1,67 @@
+"""Beats against time from their QRS."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyqtgraph as pg
+
+from fmm_workbench.catalogue.portraits import SPAN_MS, Trace, letter_places, typical_traces
+from fmm_workbench.catalogue.templates import Template
+from fmm_workbench.model.waves import LETTERS
+from fmm_workbench.ui import theme
+from fmm_workbench.ui.plots import ThemedPlot
+
+
+class BeatPlot(ThemedPlot):
+    """A crowd of traces, a few in front of it, and one beat's waves. Redraw it on a new theme."""
+
+    def __init__(self, labelled: bool = True) -> None:
+        super().__init__("ms from the QRS" if labelled else "")
+        self.setMouseEnabled(False, False)
+        self.setXRange(*SPAN_MS, padding=0)
+        self.getAxis("bottom").setTicks([[(ms, f"{ms}") for ms in range(-200, SPAN_MS[1], 200)]])
+        self.getAxis("left").setStyle(maxTextLevel=1, maxTickLevel=1)
+        self.setMinimumSize(160, 110)
+        self._labelled = labelled
+        self.crowd, self.front = pg.PlotCurveItem(), pg.PlotCurveItem()
+        self.waves = {name: pg.PlotCurveItem() for name in ("", *LETTERS)}
+        self._letters = {letter: pg.TextItem(letter) for letter in LETTERS}
+        for item in (self.crowd, *self.waves.values(), self.front, *self._letters.values()):
+            self.addItem(item)
+        self.show_waves(None)
+
+    def set_scale(self, limits: tuple[float, float], unit: str) -> None:
+        self.setYRange(*limits, padding=0.02)
+        if self._labelled:
+            self.getAxis("left").setLabel("mV" if unit == "mV" else "a.u.")
+
+    def show_crowd(self, traces: Sequence[Trace], colour: str) -> None:
+        pen = pg.mkPen(theme.tint(colour, float(np.interp(len(traces), (1, 25), (0.9, 0.4)))))
+        _draw(self.crowd, traces, pen)
+
+    def show_front(self, traces: Sequence[Trace]) -> None:
+        _draw(self.front, traces, pg.mkPen(theme.colours().trace, width=1 + (len(traces) < 3) / 2))
+
+    def show_waves(self, template: Template | None) -> None:
+        look = theme.colours()
+        colours = dict(zip(LETTERS, look.waves, strict=True))
+        traces = typical_traces(template) if template else {}
+        for name, curve in self.waves.items():
+            pen = pg.mkPen(
+                colours.get(name, theme.tint(look.muted, 0.45)), width=1.5 if name else 4
+            )
+            _draw(curve, [traces[name]] if name in traces else [], pen)
+        places = letter_places(template) if template else {}
+        for letter, text in self._letters.items():
+            text.setVisible(letter in places)
+            if letter in places:
+                text.setColor(colours[letter])
+                side = {"Q": 1, "R": -0.1, "S": 0}.get(letter, 0.5)
+                text.setAnchor((side, 0.5 if letter == "R" else float(places[letter][1] > 0)))
+                text.setPos(*places[letter])
+
+
+def _draw(curve: pg.PlotCurveItem, traces: Sequence[Trace], pen: object) -> None:
+    parts = [np.append(trace, [[np.nan], [np.nan]], axis=1) for trace in traces]
+    times_ms, values = np.concatenate(parts, axis=1) if parts else np.empty((2, 0))
+    curve.setData(times_ms, values, pen=pen, connect="finite", antialias=True)
