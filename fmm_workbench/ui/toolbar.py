@@ -12,7 +12,8 @@ from fmm_workbench.ui.strip.view import Strip
 
 class Toolbar(QToolBar):
     def __init__(self, host: Host, strip: Strip) -> None:
-        super().__init__("Toolbar", objectName="toolbar", movable=False)
+        super().__init__("Toolbar", movable=False)
+        self.setObjectName("toolbar")
         self._host, self._session, self._strip = host, host.session, strip
         self._names: list[str] = []
         self.setIconSize(QSize(16, 16))
@@ -24,7 +25,9 @@ class Toolbar(QToolBar):
         self.speed = self._add_choice("Speed", "The strip's paper speed  (+ and −)")
         self.gain = self._add_choice("Gain", "The strip's gain  (Ctrl++ and Ctrl+−)")
         self.speed.addItems([f"{speed:g} mm/s" for speed in SPEEDS_MM_S])
-        self.layers = QToolButton(text="Layers", toolTip="What is drawn with the signal")
+        self.layers = QToolButton()
+        self.layers.setText("Layers")
+        self.layers.setToolTip("What is drawn with the signal")
         self.layers.setToolButtonStyle(self.toolButtonStyle())
         self.layers.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.layers.setMenu(host.commands.menu("View/Layers"))
@@ -51,7 +54,10 @@ class Toolbar(QToolBar):
             self.addSeparator()
 
     def _add_choice(self, name: str, tip: str) -> QComboBox:
-        choice = QComboBox(accessibleName=name, toolTip=tip, focusPolicy=Qt.FocusPolicy.NoFocus)
+        choice = QComboBox()
+        choice.setAccessibleName(name)
+        choice.setToolTip(tip)
+        choice.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         choice.setMaximumWidth(170)
         choice.setMaxVisibleItems(16)

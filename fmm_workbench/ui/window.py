@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QWidget
 
 from fmm_workbench.ui import helping, theme
 from fmm_workbench.ui.arrangement import Arrangement
+from fmm_workbench.ui.docks import PanelDock
 from fmm_workbench.ui.host import Host
 from fmm_workbench.ui.preferences import remember, remembered_text
 from fmm_workbench.ui.toolbar import Toolbar
@@ -22,7 +23,9 @@ FEATURES = ("documents", "agreement", "survey", "catalogue", "simulation", "deno
 
 class MainWindow(QMainWindow):
     def __init__(self, features: tuple[str, ...] = FEATURES) -> None:
-        super().__init__(windowTitle="FMM Workbench", acceptDrops=True)
+        super().__init__()
+        self.setWindowTitle("FMM Workbench")
+        self.setAcceptDrops(True)
         host = self.host = Host(self)
         self._theme = remembered_text("theme", "system")
         self.setStatusBar(host.status)
@@ -97,7 +100,8 @@ class MainWindow(QMainWindow):
         place = next((n for n, pane in enumerate(panes) if focus and pane.isAncestorOf(focus)), -1)
         pane = panes[(place + 1) % len(panes)]
         pane.activateWindow()
-        getattr(pane, "tabs", self._pages.currentWidget()).setFocus()
+        centre = self.workspace if self.host.session.is_open() else self.welcome
+        (pane.tabs if isinstance(pane, PanelDock) else centre).setFocus()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

@@ -35,7 +35,9 @@ class BeatPanel(QWidget):
         self._host, self._session, self._editor = host, host.session, editor
         self.title, self.place = label(role="title"), label(role="muted")
         self.place.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.symbol = QComboBox(accessibleName="Beat label", focusPolicy=Qt.FocusPolicy.TabFocus)
+        self.symbol = QComboBox()
+        self.symbol.setAccessibleName("Beat label")
+        self.symbol.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.symbol.setToolTip("The beat's label, as a WFDB symbol  (L)")
         self.symbol.addItems([f"{symbol}  {name}" for symbol, name in BEAT_SYMBOLS.items()])
         self.symbol.setMaxVisibleItems(len(BEAT_SYMBOLS))
@@ -93,7 +95,8 @@ class BeatPanel(QWidget):
 
     def _button(self, name: str, text: str) -> QPushButton:
         action: QAction = self._host.commands.action(name)
-        button = QPushButton(text, focusPolicy=Qt.FocusPolicy.TabFocus)
+        button = QPushButton(text)
+        button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         button.setToolTip(action.toolTip() or tooltip(text))
         button.setMinimumWidth(button.fontMetrics().horizontalAdvance(text) + 14)
         button.clicked.connect(action.trigger)

@@ -42,7 +42,8 @@ _TYPED = "0123456789.,-+"
 
 class ParameterTable(QTableWidget):
     def __init__(self, host: Host) -> None:
-        super().__init__(len(LETTERS), len(_HEADINGS), accessibleName="Wave parameters")
+        super().__init__(len(LETTERS), len(_HEADINGS))
+        self.setAccessibleName("Wave parameters")
         self._host, self._session = host, host.session
         self._scene: Scene | None = None
         self._filling = False

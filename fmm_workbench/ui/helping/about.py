@@ -19,7 +19,8 @@ pydicom and SleepECG."""
 
 
 def show_about(parent: QWidget) -> None:
-    box = QMessageBox(parent, windowTitle="About FMM Workbench", informativeText=CREDITS)
+    box = QMessageBox(parent, informativeText=CREDITS)
+    box.setWindowTitle("About FMM Workbench")
     box.setText(f"<h3>FMM Workbench {__version__}</h3>")
     box.setIconPixmap(QApplication.windowIcon().pixmap(64))
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

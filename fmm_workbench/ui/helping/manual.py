@@ -64,13 +64,16 @@ class _Page(QTextBrowser):
 
 class Manual(QDialog):
     def __init__(self, parent: QWidget, commands: Commands) -> None:
-        super().__init__(parent, windowTitle="FMM Workbench help")
+        super().__init__(parent)
+        self.setWindowTitle("FMM Workbench help")
         self._texts = {path.name: path.read_text("utf-8") for path in bundled("docs").glob("*.md")}
         self._texts["shortcuts.md"] = shortcut_page(commands)
         order = {f"{stem}.md": place for place, stem in enumerate(_FIRST_PAGES)}
         self._names = sorted(self._texts, key=lambda name: (order.get(name, len(order)), name))
         self.search = QLineEdit(placeholderText="Search the manual", clearButtonEnabled=True)
-        self.contents, self.page = QListWidget(wordWrap=True), _Page(openLinks=False)
+        self.page = _Page(openLinks=False)
+        self.contents = QListWidget()
+        self.contents.setWordWrap(True)
         self.contents.setStyleSheet("QListWidget::item { padding: 4px }")
         self.contents.addItems(
             [self._texts[n].partition("\n")[0].lstrip("# ") for n in self._names]

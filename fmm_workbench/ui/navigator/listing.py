@@ -121,7 +121,7 @@ class Listing(QObject):
 
     def _corrected(self) -> Bools:
         beats = self._session.require_review().beats
-        return beats.wave_origin.any(axis=1) | beats.mark_origin.any(axis=1)
+        return np.asarray(beats.wave_origin.any(axis=1) | beats.mark_origin.any(axis=1))
 
     def _everything(self) -> Bools:
         return np.ones(len(self._session.require_review().beats), bool)

@@ -180,7 +180,8 @@ class Navigator(QWidget):
     def __init__(self, host: Host, listing: Listing) -> None:
         super().__init__()
         self._listing = listing
-        self.filter = QPushButton(toolTip="Choose which beats are listed, and their order")
+        self.filter = QPushButton()
+        self.filter.setToolTip("Choose which beats are listed, and their order")
         self.filter.setStyleSheet("text-align: left; padding: 4px 8px")
         self.filter.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.filter.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)

@@ -1,5 +1,7 @@
 """What the mouse does on the strip."""
 
+from functools import partial
+
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QWheelEvent
@@ -97,7 +99,7 @@ class StripMouse(Gestures):
         for span in session.require_review().noise_intervals:
             if span[0] <= sample < span[1]:
                 clear = labels.remove_noise(session.require_review(), *span)
-                menu.addAction("Clear this noise interval", lambda edit=clear: session.apply(edit))
+                menu.addAction("Clear this noise interval", partial(session.apply, clear))
 
     def _legs_at(self, point: QPointF) -> list[int]:
         calipers, sheet = self.strip.calipers, self.strip.sheet

@@ -32,7 +32,9 @@ class Strip(QWidget):
         self.moving_qrs: int | None = None
         """Where a dragged beat would land."""
         self._middle = 0.0
-        self.lane_scroll = QScrollBar(Qt.Orientation.Vertical, self, singleStep=20, visible=False)
+        self.lane_scroll = QScrollBar(Qt.Orientation.Vertical, self)
+        self.lane_scroll.setSingleStep(20)
+        self.lane_scroll.setVisible(False)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumHeight(120)
         session.opened.connect(self._reset)
