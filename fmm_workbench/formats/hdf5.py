@@ -1,6 +1,7 @@
 """What our own HDF5 files share: a kind, a version, plain columns, and a careful way in."""
 
 import io
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,6 +16,7 @@ from fmm_workbench.model.errors import FileError
 _BUILT_IN_FILTERS = {h5py.h5z.FILTER_DEFLATE, h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_FLETCHER32}
 _MOST_COMPRESSION = 1100
 """Deflate cannot shrink data further than this."""
+_COMPACT_BYTES = 60_000
 _CHUNK_BYTES = 1 << 20
 _FIXED_TEXT_BYTES = 1 << 24
 _DAMAGE = (
@@ -93,8 +95,12 @@ def write_column(group: h5py.Group, name: str, values: np.ndarray, **attributes:
         fixed = width * len(values) <= _FIXED_TEXT_BYTES
         dtype = h5py.string_dtype("utf-8", width if fixed else None)
         values = np.array(cells, dtype=dtype)[places]
-    options = {}
-    if values.size and dtype.kind != "O":
+    options: dict[str, object] = {}
+    if 0 < values.nbytes <= _COMPACT_BYTES:
+        # Kept in the dataset's header, whose own checksum then covers it.
+        options["dcpl"] = compact = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+        compact.set_layout(h5py.h5d.COMPACT)
+    elif values.size and dtype.kind != "O":
         rows = min(max(_CHUNK_BYTES // values[:1].nbytes, 1), len(values))
         options = {"chunks": (rows, *values.shape[1:]), "fletcher32": True}
     dataset = group.create_dataset(name, data=values, dtype=dtype, **options)
@@ -129,20 +135,22 @@ def _check_kind(path: str | Path, root: h5py.File, kind: str, version: int) -> N
 
 
 def _check_contained(path: str | Path, group: h5py.Group, size: int, seen: set[object]) -> None:
-    for name in group:
-        if not isinstance(group.get(name, getlink=True), h5py.HardLink):
+    # Through h5py's low level, which is several times as fast: a worklist opens many files.
+    for key in group.id:
+        name = key.decode(errors="replace")
+        if group.id.links.get_info(key).type != h5py.h5l.TYPE_HARD:
             raise FileError(path, f"was not opened: “{name}” in it is a link to somewhere else")
-        node = group[name]
-        if isinstance(node, h5py.Group) and node.id not in seen:
-            seen.add(node.id)
-            _check_contained(path, node, size, seen)
-        elif isinstance(node, h5py.Dataset):
-            layout = node.id.get_create_plist()
+        node = h5py.h5o.open(group.id, key)
+        if isinstance(node, h5py.h5g.GroupID) and node not in seen:
+            seen.add(node)
+            _check_contained(path, h5py.Group(node), size, seen)
+        elif isinstance(node, h5py.h5d.DatasetID):
+            layout = node.get_create_plist()
             if layout.get_external_count() or layout.get_layout() == h5py.h5d.VIRTUAL:
                 raise FileError(path, f"was not opened: “{name}” keeps its data in another file")
             filters = {layout.get_filter(n)[0] for n in range(layout.get_nfilters())}
             if not filters <= _BUILT_IN_FILTERS:
                 raise FileError(path, f"was not opened: “{name}” needs an HDF5 plug-in")
             packing = _MOST_COMPRESSION if h5py.h5z.FILTER_DEFLATE in filters else 2
-            if node.nbytes > size * packing:
+            if math.prod(node.shape or ()) * node.get_type().get_size() > size * packing:
                 raise ValueError(f"“{name}” claims more data than the file holds")

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from fmm_workbench.catalogue.patterns import Catalogue
 from fmm_workbench.formats.csv_table import write_csv
 from fmm_workbench.formats.recordings import FILE_TYPES
 from fmm_workbench.formats.sources import require_not_source
@@ -38,19 +39,20 @@ def export_annotations(path: str | Path, review: Review) -> None:
     write_marks(path, review.beats.mark_set(ANNOTATOR, review.fs), shapes)
 
 
-def export_table(path: str | Path, review: Review, suggested: Texts | None = None) -> None:
-    """Without ``suggested``, the suggested patterns are the starter catalogue's."""
+def export_table(path: str | Path, review: Review, catalogue: Catalogue | None = None) -> None:
+    """Without a catalogue, the suggested patterns are the starter catalogue's."""
     require_not_source(path, review.recording)
-    columns = _columns(review, _starter_suggestions(review) if suggested is None else suggested)
+    columns = _columns(review, _suggestions(review, catalogue))
     endings = {name: name.rpartition("_")[2] for name in columns}
     write_csv(path, columns, {n: _DECIMALS[end] for n, end in endings.items() if end in _DECIMALS})
 
 
-def _starter_suggestions(review: Review) -> Texts:
+def _suggestions(review: Review, catalogue: Catalogue | None) -> Texts:
     from fmm_workbench.catalogue.suggestions import suggest_patterns
     from fmm_workbench.formats.catalogue import starter_catalogue
 
-    return suggest_patterns(starter_catalogue(), review.beats, review.fs, review.settings)
+    catalogue = starter_catalogue() if catalogue is None else catalogue
+    return suggest_patterns(catalogue, review.beats, review.fs, review.settings)
 
 
 def _columns(review: Review, suggested: Texts) -> Columns:

@@ -1,9 +1,7 @@
 """The File menu: opening, saving, exporting and recovering reviews."""
 
-from collections.abc import Callable
 from functools import partial
 
-from fmm_workbench.ui.commands import Command
 from fmm_workbench.ui.documents.current import Current
 from fmm_workbench.ui.documents.errors import ErrorReporter
 from fmm_workbench.ui.documents.exporting import export
@@ -25,68 +23,33 @@ def install(host: Host) -> None:
     host.add_close_guard(saver.may_close)
     host.started.connect(recovery.offer)
 
-    def add(
-        section: int,
-        name: str,
-        text: str,
-        run: Callable[[], object],
-        tip: str,
-        key: str = "",
-        needs_review: bool = True,
-    ) -> None:
-        keys, enabled = (key,) if key else (), host.session.is_open if needs_review else None
-        host.add_command(
-            Command(f"file.{name}", "File", text, run, keys, tip, enabled, None, section)
-        )
-
-    always = partial(add, needs_review=False)
-    always(10, "open", "&Open…", opener.choose, "Open a recording or a saved review.", "Ctrl+O")
-    always(
-        10,
-        "open_folder",
-        "Open &Folder…",
-        opener.choose_folder,
-        "Work through a folder's recordings.",
-        "Ctrl+Shift+O",
-    )
-    always(10, "demo", "Open the &Demo", opener.open_demo, "Five minutes of MIT-BIH record 208.")
+    add = host.commands.group("File", 10)
+    add("file.open", "&Open…", opener.choose, "Ctrl+O", tip="Open a recording or a saved review.")
+    tip = "Choose a recording's channels, rate or unit, and start a new review of it."
+    add("file.open_with", "Open &with options…", opener.choose_with_options, tip=tip)
+    tip = "Work through the recordings of a folder."
+    add("file.open_folder", "Open &folder…", opener.choose_folder, "Ctrl+Shift+O", tip=tip)
+    add("file.demo", "Open the &demo", opener.open_demo, tip="Five minutes of MIT-BIH record 208.")
     recent.add_menu(10)
-    add(20, "save", "&Save", saver.save, "Save the review.", "Ctrl+S")
-    add(20, "save_as", "Save &As…", saver.save_as, "Save it under another name.", "Ctrl+Shift+S")
-    add(
-        20,
-        "export",
-        "&Export…",
-        partial(export, host, current),
-        "Write WFDB annotations and a CSV table.",
-        "Ctrl+E",
-    )
-    add(
-        60,
-        "load_marks",
-        "&Load Marks to Correct…",
-        partial(choose_marks, host),
-        "Take the marks of a WFDB annotation file as your starting point.",
-    )
-    add(
-        60,
-        "start_over",
-        "Start a &New Review",
-        opener.start_over,
-        "Open this recording afresh. The saved review stays as it is.",
-    )
-    always(
-        60,
-        "recover",
-        "&Recover Unsaved Work…",
-        recovery.offer_on_request,
-        "Bring back edits after a crash.",
-    )
-    always(
-        60,
-        "reviewer",
-        "Re&viewer's Name…",
-        current.ask_reviewer,
-        "The name that is kept with each of your edits.",
-    )
-    add(80, "close", "&Close", opener.close, "Close this review.", "Ctrl+W")
+
+    add = host.commands.group("File", 20, host.session.is_open)
+    add("file.save", "&Save", saver.save, "Ctrl+S", tip="Save the review.")
+    tip = "Save the review under another name, or in another place."
+    add("file.save_as", "Save &as…", saver.save_as, "Ctrl+Shift+S", tip=tip)
+    tip = "Write WFDB annotations and a CSV table."
+    add("file.export", "&Export…", partial(export, host, current), "Ctrl+E", tip=tip)
+
+    add = host.commands.group("File", 60, host.session.is_open)
+    tip = "Take the marks of a WFDB annotation file as your starting point."
+    add("file.load_marks", "&Load marks to correct…", partial(choose_marks, host), tip=tip)
+    tip = "Open this recording afresh. The saved review stays as it is."
+    add("file.start_over", "Start a &new review", opener.start_over, tip=tip)
+
+    add = host.commands.group("File", 60)
+    tip = "Bring back edits after a crash."
+    add("file.recover", "&Recover unsaved work…", recovery.offer_on_request, tip=tip)
+    tip = "The name that is kept with each of your edits."
+    add("file.reviewer", "Re&viewer's name…", current.ask_reviewer, tip=tip)
+
+    add = host.commands.group("File", 99, host.session.is_open)
+    add("file.close", "&Close", opener.close, "Ctrl+W", tip="Close this review.")

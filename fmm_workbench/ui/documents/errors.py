@@ -103,7 +103,7 @@ class ErrorReporter(QObject):
             f"{type(error).__name__}: {str(error)[:300]}\n\n"
             f"Details for a bug report are in {log_path()}"
         )
-        choices = ["Continue", *(["Save As…"] if self._host.session.is_open() else [])]
+        choices = ["Continue", *(["Save as…"] if self._host.session.is_open() else [])]
         icon = QMessageBox.Icon.Critical
-        if ask(self._host.window, "Unexpected Error", text, choices, icon, False) == "Save As…":
+        if ask(self._host.window, "Unexpected error", text, choices, icon, False) == "Save as…":
             self._host.commands.action("file.save_as").trigger()

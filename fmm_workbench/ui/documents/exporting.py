@@ -100,7 +100,7 @@ class ExportDialog(QDialog):
         self.outcome.setText(problem or f"Writes {names}")
 
     def _browse(self) -> None:
-        if folder := dialogs.choose_folder(self, "Export To", Path(self.folder.text())):
+        if folder := dialogs.choose_folder(self, "Export to", Path(self.folder.text())):
             self.folder.setText(str(folder))
 
     def _confirm(self) -> None:
@@ -113,6 +113,8 @@ class ExportDialog(QDialog):
 
 
 def export(host: Host, current: Current) -> None:
+    from fmm_workbench.ui.catalogue import known_catalogue
+
     review, file = host.session.require_review(), current.file
     folder = dialogs.writable_folder(file.path.parent if file else source_folder(review))
     name = file.path.name[: -len(REVIEW_SUFFIX)] if file else review.recording.name
@@ -121,13 +123,14 @@ def export(host: Host, current: Current) -> None:
     dialog.deleteLater()
     if not accepted:
         return
+    catalogue = known_catalogue(host) if table else None
     snapshot, written = review.snapshot(), [path for path in (annotations, table) if path]
 
     def write(_: Progress) -> None:
         if annotations:
             export_annotations(annotations, snapshot)
         if table:
-            export_table(table, snapshot)
+            export_table(table, snapshot, catalogue)
 
     def done(_: None) -> None:
         host.say(f"Exported {' and '.join(path.name for path in written)} to {written[0].parent}")
@@ -136,7 +139,7 @@ def export(host: Host, current: Current) -> None:
         icon = QMessageBox.Icon.Warning
         if not isinstance(error, FileError):
             report_failure(error)
-        elif ask(host.window, "Not Exported", f"{error}.", ["Export Elsewhere…"], icon):
+        elif ask(host.window, "Not exported", f"{error}.", ["Export elsewhere…"], icon):
             export(host, current)
 
     host.say("Exporting…")

@@ -16,8 +16,8 @@ from fmm_workbench.ui.documents.current import source_folder
 from fmm_workbench.ui.host import Host
 from fmm_workbench.ui.text import ask, count
 
-_TITLE = "Load Marks to Correct"
-_KEEP, _DELETE = "Load, Keep the Others", "Load, Delete the Others"
+_TITLE = "Load marks to correct"
+_KEEP, _DELETE = "Load, keep the others", "Load, delete the others"
 
 
 def choose_marks(host: Host) -> None:

@@ -28,9 +28,9 @@ from fmm_workbench.ui.text import ask, show_error
 
 Options = Mapping[str, object] | None
 
-_DEMO_START_S = 1.5
+_DEMO_START_S = 2.08
 """A clean normal beat of the demo."""
-_LOCATE, _ANYWAY, _WITHOUT = "Locate the Recording…", "Open Anyway", "Open Without the Signal"
+_LOCATE, _ANYWAY, _WITHOUT = "Locate the recording…", "Open anyway", "Open without the signal"
 
 
 def _patterns(suffixes: tuple[str, ...]) -> str:
@@ -61,8 +61,15 @@ class Opener(QObject):
         if path := dialogs.choose_file(self._host.window, "Open", _FILTERS):
             self.open(path)
 
+    def choose_with_options(self) -> None:
+        path = dialogs.choose_file(self._host.window, "Open with options", _FILTERS)
+        if path and is_review(path):
+            self.open(path)
+        elif path and self._saver.may_close():
+            self._open_recording(path, None, always_ask=True)
+
     def choose_folder(self) -> None:
-        if folder := dialogs.choose_folder(self._host.window, "Open Folder"):
+        if folder := dialogs.choose_folder(self._host.window, "Open folder"):
             self.open(folder)
 
     def open(self, path: Path, options: Options = None) -> None:
@@ -72,6 +79,10 @@ class Opener(QObject):
 
             self._recent.add(path)
             open_worklist(self._host, path)
+        elif path.name.lower().endswith(".fmmcat.h5"):
+            from fmm_workbench.ui.catalogue import open_catalogue
+
+            open_catalogue(self._host, path)
         elif not self._saver.may_close():
             return
         elif is_review(path):
@@ -124,7 +135,7 @@ class Opener(QObject):
             usable = isinstance(error, SourceChanged) and error.usable
             choices = [_LOCATE, *([_ANYWAY] if usable else [_WITHOUT] if review.is_fitted else [])]
             window, icon = self._host.window, QMessageBox.Icon.Warning
-            title = "Recording Changed" if isinstance(error, SourceChanged) else "Recording Missing"
+            title = "Recording changed" if isinstance(error, SourceChanged) else "Recording missing"
             answer = ask(window, title, f"{error}.", choices, icon)
             name = f"Locate “{Path(error.path).name}”"
             if answer == _LOCATE and (path := dialogs.choose_file(window, name, _FILTERS)):
@@ -148,12 +159,16 @@ class Opener(QObject):
         else:
             self._open_review(saved, partial(self._open_recording, path, options))
 
-    def _open_recording(self, path: Path | None, options: Options) -> None:
+    def _open_recording(
+        self, path: Path | None, options: Options, always_ask: bool = False
+    ) -> None:
         from fmm_workbench.ui.importing import open_with_questions
 
         try:
             window = self._host.window
-            recording = open_with_questions(window, path, options) if path else open_demo()
+            recording = (
+                open_with_questions(window, path, options, always_ask) if path else open_demo()
+            )
         except WorkbenchError as error:
             self._report(error)
             return
@@ -171,7 +186,7 @@ class Opener(QObject):
                 self._report(error)
                 return
             text = f"The saved review of this recording cannot be opened.\n\n{error}."
-            choices, icon = ["Start a New Review"], QMessageBox.Icon.Warning
+            choices, icon = ["Start a new review"], QMessageBox.Icon.Warning
             if ask(self._host.window, "Open", text, choices, icon):
                 instead()
 

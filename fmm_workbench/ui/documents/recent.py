@@ -20,7 +20,7 @@ class Recent(QObject):
         self._host = host
 
     def add_menu(self, section: int) -> None:
-        self._menu = self._host.commands.menu("File/Open Recent", section)
+        self._menu = self._host.commands.menu("File/Open recent", section)
         self._menu.triggered.connect(self._choose)
         self._show(_remembered())
 
@@ -40,7 +40,7 @@ class Recent(QObject):
             text = menu_text(f"{path.name}  ({path.parent})")
             self._menu.addAction(f"&{number}  {text}").setData(str(path))
         self._menu.addSeparator()
-        self._menu.addAction("Clear This List")
+        self._menu.addAction("Clear this list")
         self._menu.setEnabled(bool(paths))
         self._host.set_recent(paths)
 

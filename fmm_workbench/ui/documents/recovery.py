@@ -12,7 +12,7 @@ from fmm_workbench.ui.documents.saving import Saver
 from fmm_workbench.ui.host import Host
 from fmm_workbench.ui.text import ask, count
 
-_RECOVER, _LATER, _DISCARD = "Recover", "Later", "Discard the Edits"
+_RECOVER, _LATER, _DISCARD = "Recover", "Later", "Discard the edits"
 
 
 class Recovery(QObject):
@@ -49,7 +49,7 @@ class Recovery(QObject):
             details.append(f"Last edit: {datetime.fromisoformat(work.time):%Y-%m-%d %H:%M}")
         text = "\n".join([text, "", *details]).strip()
         choices = [_RECOVER, _LATER, _DISCARD]
-        return ask(self._host.window, "Recover Unsaved Work", text, choices, cancel=False)
+        return ask(self._host.window, "Recover unsaved work", text, choices, cancel=False)
 
     def _attach(self, journal: ReviewJournal) -> None:
         path = journal.review.recording.source.path

@@ -47,7 +47,7 @@ class Saver(QObject):
         folder = dialogs.writable_folder(file.path.parent if file else source_folder(review))
         proposal = free_review_path(folder, review.recording.name)
         path = dialogs.choose_target(
-            self._host.window, "Save Review", REVIEW_FILTER, proposal, REVIEW_SUFFIX
+            self._host.window, "Save review", REVIEW_FILTER, proposal, REVIEW_SUFFIX
         )
         if path is not None:
             self._start(path, None)
@@ -67,7 +67,7 @@ class Saver(QObject):
         if review is None or not review.is_modified:
             return True
         text = f"Save your edits to “{review.recording.name}”?"
-        answer = ask(self._host.window, "Unsaved Edits", text, ["Save", "Don't Save"])
+        answer = ask(self._host.window, "Unsaved edits", text, ["Save", "Don't save"])
         if answer == "Save":
             self.save()
             self.wait()
@@ -110,19 +110,19 @@ class Saver(QObject):
         if not isinstance(error, FileError):
             report_failure(error)
             return
-        choices = ["Save Elsewhere…", "Try Again"]
+        choices = ["Save elsewhere…", "Try again"]
         text = f"{error}.\n\nYour work is still in the window, and no earlier file was harmed."
         if isinstance(error, ChangedOnDisk):
-            choices[1] = "Replace Their Version"
+            choices[1] = "Replace their version"
             text = (
                 f"Another window or program has changed “{path.name}” since you opened or saved it."
                 "\n\nSave elsewhere to keep both versions."
             )
-        answer = ask(self._host.window, "Not Saved", text, choices, QMessageBox.Icon.Warning)
+        answer = ask(self._host.window, "Not saved", text, choices, QMessageBox.Icon.Warning)
         file = self._current.file
         if answer == choices[0]:
             self.save_as()
-        elif answer == "Try Again":
+        elif answer == "Try again":
             self._start(path, file if file and file.path == path else None)
         elif answer is not None:
             self._start(path, None)
