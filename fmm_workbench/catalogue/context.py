@@ -22,6 +22,7 @@ CONTEXT = (
     "width_ratio",
     "size_ratio",
     "usual_noise",
+    "unsteadiness",
 )
 """The columns of a context array."""
 
@@ -32,6 +33,7 @@ P_PART, QRS_PART, T_PART = slice(0, 5), slice(5, 20), slice(20, 28)
 BLOCK = 1024
 """Beats that share a dominant beat. A day's shape drifts with posture and rate."""
 _RHYTHM_REACH = 10
+_NOISE_REACH = 4
 
 
 def shapes(beats: BeatTable, fs: float | Floats, lead: int) -> Floats:
@@ -66,10 +68,16 @@ def block_context(beats: BeatTable, fs: float, lead: int, block: int) -> tuple[F
     dominant = np.median(curves[typical], axis=0)
 
     difference = (curves - dominant) / np.maximum(size(dominant), size(curves))[:, None]
+    # A sharp R that is marked one sample off is still the same R.
+    qrs = difference[:, QRS_PART]
+    qrs[:, 1:-1] = (qrs[:, :-2] + qrs[:, 1:-1] + qrs[:, 2:]) / 3
     changes = [np.sqrt(np.mean(difference[:, p] ** 2, axis=1)) for p in (P_PART, QRS_PART, T_PART)]
     ratios = [width / np.median(width[typical]), size(curves) / size(dominant)]
-    noise = _running_median(np.nan_to_num(near.noise), 2)
-    context = np.column_stack([before, after, usual, *changes, *ratios, noise]).astype(np.float32)
+    noise = _running_median(np.nan_to_num(near.noise), _NOISE_REACH)
+    unsteady = _unsteadiness(curves / size(dominant))
+    context = np.column_stack([before, after, usual, *changes, *ratios, noise, unsteady]).astype(
+        np.float32
+    )
     return curves[block * BLOCK - first :], context[block * BLOCK - first :]
 
 
@@ -84,6 +92,16 @@ def _rhythm_ms(beats: BeatTable, fs: float, first: int, stop: int) -> tuple[Floa
     ) / 2
     rows = slice(lead_in, lead_in + stop - first)
     return before[rows], after[rows], _running_median(pairs, _RHYTHM_REACH)[rows]
+
+
+def _unsteadiness(curves: Floats) -> Floats:
+    """How far the beats around here are, outside the QRS, from their likest neighbour.
+
+    Ectopic beats repeat themselves, and noise does not.
+    """
+    slow = np.delete(curves, QRS_PART, axis=1)
+    apart = [np.mean((slow - np.roll(slow, lag, axis=0)) ** 2, axis=1) for lag in (1, 2, -1)]
+    return _running_median(np.sqrt(np.min(apart, axis=0)), _NOISE_REACH)
 
 
 def _running_median(values: Floats, reach: int) -> Floats:

@@ -39,21 +39,29 @@ def _log(values: Floats, low: float, high: float) -> Floats:
     return np.log(np.clip(values, low, high))
 
 
+def _late_share(facts: _Facts) -> Floats:
+    """How much of the QRS comes late, whatever its polarity: much, when conduction is slow."""
+    power = facts.shape[:, ctx.QRS_PART] ** 2
+    return np.sqrt(power[:, -4:].sum(axis=1) / (power.sum(axis=1) + 1e-9))
+
+
 FEATURES = (
-    Feature("P shape", 0.5, lambda f: f.shape[:, ctx.P_PART].clip(-1, 1), 5),
+    Feature("P shape", 1.1, lambda f: f.shape[:, ctx.P_PART].clip(-1, 1), 5),
     Feature("QRS shape", 0.25, lambda f: f.shape[:, ctx.QRS_PART], 15),
-    Feature("ST-T shape", 0.25, lambda f: f.shape[:, ctx.T_PART].clip(-2, 2), 8),
-    Feature("P presence", 0.4, lambda f: f.beats.present[:, P].astype(float)),
-    Feature("QRS width", 1.5, lambda f: np.log(f.width_ms / 100)),
-    Feature("prematurity", 6.0, lambda f: _log(f.rr_ratio("rr_before_ms"), 0.7, 1.05)),
-    Feature("pause after", 2.0, lambda f: _log(f.rr_ratio("rr_after_ms"), 0.9, 1.3)),
-    Feature("P change", 1.0, lambda f: f["p_change"].clip(0, 0.5)),
-    Feature("QRS change", 3.0, lambda f: f["qrs_change"].clip(0.1, 0.9)),
-    Feature("ST-T change", 3.0, lambda f: f["t_change"].clip(0, 0.6)),
-    Feature("width change", 1.5, lambda f: _log(f["width_ratio"], 0.7, 1.7)),
-    Feature("size change", 1.0, lambda f: _log(f["size_ratio"], 0.5, 2)),
-    Feature("noise", 1.0, lambda f: _log(f["usual_noise"], 0.01, 0.2)),
-    Feature("misfit", 0.3, lambda f: _log(1 - np.nan_to_num(f.beats.r2[:, f.lead]), 0.02, 0.5)),
+    Feature("ST-T shape", 0.3, lambda f: f.shape[:, ctx.T_PART].clip(-2, 2), 8),
+    Feature("P presence", 0.8, lambda f: f.beats.present[:, P].astype(float)),
+    Feature("QRS width", 3.2, lambda f: np.log(f.width_ms / 100)),
+    Feature("late QRS forces", 6.0, _late_share),
+    Feature("prematurity", 9.0, lambda f: _log(f.rr_ratio("rr_before_ms"), 0.7, 1.05)),
+    Feature("pause after", 1.0, lambda f: _log(f.rr_ratio("rr_after_ms"), 0.9, 1.3)),
+    Feature("P change", 1.5, lambda f: f["p_change"].clip(0, 0.5)),
+    Feature("QRS change", 2.5, lambda f: f["qrs_change"].clip(0.08, 0.8)),
+    Feature("ST-T change", 2.0, lambda f: f["t_change"].clip(0, 0.6)),
+    Feature("width change", 3.2, lambda f: _log(f["width_ratio"], 0.7, 1.7)),
+    Feature("size change", 0.6, lambda f: _log(f["size_ratio"], 0.5, 2)),
+    Feature("noise", 0.8, lambda f: _log(f["usual_noise"], 0.003, 0.05)),
+    Feature("unsteadiness", 1.0, lambda f: _log(f["unsteadiness"], 0.05, 0.25)),
+    Feature("misfit", 0.6, lambda f: _log(1 - np.nan_to_num(f.beats.r2[:, f.lead]), 0.02, 0.5)),
 )
 """A change is the difference from the record's dominant beat. Each value is clipped where more
 of it says nothing new, so that no single feature outweighs the rest."""

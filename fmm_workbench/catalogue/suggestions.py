@@ -10,7 +10,7 @@ from fmm_workbench.model.arrays import Floats, Ints, Texts
 from fmm_workbench.model.settings import FitSettings
 from fmm_workbench.model.table import BeatTable
 
-NEAR = 3.0
+NEAR = 2.5
 """Beyond this distance an example says nothing about a beat."""
 _CELLS = 400_000
 """Distances worked out at a time, so that they stay in the processor's cache."""

@@ -28,10 +28,13 @@ def new(library: Library) -> None:
         library.open(CatalogueFile())
 
 
-def open_another(library: Library) -> None:
-    if may_close(library) and (path := choose_file(_front(library), "Open Catalogue", _FILTER)):
+def open_another(library: Library, path: Path | None = None) -> bool:
+    if not may_close(library):
+        return False
+    if path := path or choose_file(_front(library), "Open Catalogue", _FILTER):
         library.open(CatalogueFile.open(path))
         library.host.say(f"Opened {library.file.name}: {_contents(library.file)}")
+    return path is not None
 
 
 def may_close(library: Library) -> bool:
