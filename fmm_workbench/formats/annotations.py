@@ -107,20 +107,21 @@ def holds_beats(path: Path) -> bool:
 def _bounds(found: _Annotations, sample: Ints, is_peak: Bools, number: int) -> tuple[Ints, Ints]:
     """The onset and offset of each of one wave's peaks."""
     is_bracket = (found.code == _OPEN) | (found.code == _CLOSE)
-    numbers = found.num[is_bracket]
-    if len(numbers) and numbers.min() != numbers.max():
-        # Numbered brackets name their wave, so they hold even where two waves overlap.
-        relevant = is_peak | (is_bracket & (found.num == number))
-    else:
-        relevant = is_bracket | _IS_BEAT[found.code] | np.isin(found.code, (_P, _T, _U))
-    code, at = np.pad(found.code[relevant], 2), np.pad(sample[relevant], 2)
-    here = np.flatnonzero(is_peak[relevant]) + 2
-    after = here + 1
-    after += (code[here] == _T) & (code[after] == _T)  # ecgpuwave gives a biphasic T two peaks
-    return (
-        np.where(code[here - 1] == _OPEN, at[here - 1], ABSENT),
-        np.where(code[after] == _CLOSE, at[after], ABSENT),
-    )
+    numbers, beats_so_far = found.num[is_bracket], np.cumsum(_IS_BEAT[found.code])
+    bounds = []
+    for bracket, side in ((_OPEN, -1), (_CLOSE, 1)):
+        if len(numbers) and numbers.min() != numbers.max():
+            # Numbered brackets name their wave, so they hold even where two waves overlap.
+            relevant = is_peak | ((found.code == bracket) & (found.num == number))
+        else:
+            relevant = is_bracket | _IS_BEAT[found.code] | np.isin(found.code, (_P, _T, _U))
+        code, at, beat = (np.pad(c[relevant], 2) for c in (found.code, sample, beats_so_far))
+        here = np.flatnonzero(is_peak[relevant]) + 2
+        beside = here + side
+        # ecgpuwave gives a biphasic T two peaks.
+        beside += side * ((code[here] == _T) & (code[beside] == _T) & (beat[beside] == beat[here]))
+        bounds.append(np.where(code[beside] == bracket, at[beside], ABSENT))
+    return bounds[0], bounds[1]
 
 
 def _decode(path: Path) -> _Annotations:

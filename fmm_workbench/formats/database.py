@@ -11,7 +11,7 @@ from fmm_workbench.agreement.annotators import annotated_lead, unscored_spans
 from fmm_workbench.agreement.evaluation import Evaluation, RecordScore, Trial
 from fmm_workbench.agreement.matching import UNMATCHED
 from fmm_workbench.agreement.scoring import compare
-from fmm_workbench.formats.annotations import annotator_path, holds_beats, read_marks
+from fmm_workbench.formats.annotations import holds_beats, read_marks
 from fmm_workbench.formats.recordings import list_recordings, open_recording
 from fmm_workbench.model.arrays import Floats, Ints
 from fmm_workbench.model.errors import FileError, WorkbenchError
@@ -135,10 +135,10 @@ def _fit(
     recording: Recording, trial: Trial, jobs: int | None, heartbeat: Callable[..., None]
 ) -> tuple[MarkSet, Floats]:
     from fmm_workbench.fitting.leads import choose_settings
-    from fmm_workbench.fitting.record import fit_record
+    from fmm_workbench.formats.annotating import fit_review
 
-    given = trial.qrs_annotator
-    settings = choose_settings(recording, trial.lead, trial.single_lead, trial.independent, given)
-    beats = None if given is None else read_marks(annotator_path(recording, given), recording.fs)
-    table = fit_record(recording, settings, beats, jobs, heartbeat)
-    return table.mark_set("automatic", recording.fs), table.r2[:, settings.main]
+    settings = choose_settings(
+        recording, trial.lead, trial.single_lead, trial.independent, trial.qrs_annotator
+    )
+    beats = fit_review(recording, settings, jobs, heartbeat).beats
+    return beats.mark_set("automatic", recording.fs), beats.r2[:, settings.main]
