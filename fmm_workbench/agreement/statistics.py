@@ -60,7 +60,8 @@ class Spread:
         """Bland and Altman's bias and 95% limits of agreement, by their captions."""
         offsets = {"+1.96 SD": 1.96, "Bias": 0, "−1.96 SD": -1.96}
         levels = {name: self.mean_ms + sds * self.sd_ms for name, sds in offsets.items()}
-        return {f"{name}: {ms:z.0f} ms": ms for name, ms in levels.items() if not np.isnan(ms)}
+        known = {name: ms for name, ms in levels.items() if not np.isnan(ms)}
+        return {f"{name}: {ms:z.0f} ms".replace("-", "−"): ms for name, ms in known.items()}
 
 
 def mean_and_sd(values: Floats) -> tuple[float, float]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPen, QWheelEvent
 
 from fmm_workbench.model.arrays import Floats, Ints
@@ -65,7 +65,7 @@ class Chart(ThemedPlot):
         self._zooms_time = zooms_time
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setMinimumSize(150, 110)
+        self.setMinimumSize(150, 100)
         self.points = Points()
         self.bars: tuple[Floats, Ints] | None = None
         self._ring: tuple[float, float] = (np.nan, np.nan)
@@ -81,6 +81,9 @@ class Chart(ThemedPlot):
         self._box.sigRangeChangedManually.connect(self._leave_home)
         self.scene().sigMouseClicked.connect(self._click)
 
+    def sizeHint(self) -> QSize:
+        return self.minimumSize()
+
     def show_points(self, points: Points, x_range: Any, y_range: Any) -> None:
         """The ranges hold until the user zooms."""
         self.points, self._image, self._home = points, None, (x_range, y_range)
@@ -91,8 +94,12 @@ class Chart(ThemedPlot):
         self._layer.update()
 
     def show_bars(self, edges: Floats, counts: Ints) -> None:
+        """A histogram around zero."""
         self.bars = edges, counts
-        self.show_points(Points(), (edges[0], edges[-1]), (0, max(counts.max() * 1.08, 4)))
+        reach = (
+            np.abs([*edges[:-1][counts > 0], *edges[1:][counts > 0], edges[-1] / 3]).max() * 1.05
+        )
+        self.show_points(Points(), (-reach, reach), (0, max(counts.max() * 1.08, 4)))
 
     def ring(self, x: float, y: float) -> None:
         """Point out the current beat."""

@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QStackedLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSizePolicy, QStackedLayout, QVBoxLayout, QWidget
 
 from fmm_workbench.review.document import Change
 from fmm_workbench.ui.host import Host
@@ -23,6 +23,9 @@ class LivePanel(QWidget):
         super().__init__()
         self.host, self.session = host, host.session
         self.placeholder = empty_state("")
+        # A wrapping label would otherwise make the dock scroll to the panel's preferred height.
+        policy = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.placeholder.setSizePolicy(policy)
         self._pages = QStackedLayout(self)
         self._pages.addWidget(self.placeholder)
         content = QWidget()

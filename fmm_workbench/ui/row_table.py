@@ -93,6 +93,8 @@ class RowTable(QTableView):
         self.horizontalHeader().setMinimumSectionSize(0)
         self.clicked.connect(self._choose)
         self.doubleClicked.connect(self._enter)
+        theme.changed.connect(self._recolour)
+        self._recolour()
 
     def fill(
         self,
@@ -155,6 +157,13 @@ class RowTable(QTableView):
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._size_columns()
+
+    def _recolour(self) -> None:
+        look = theme.colours()
+        self.setStyleSheet(
+            f"QTableView {{ selection-background-color: {look.selection};"
+            f" selection-color: {look.text}; }}"
+        )
 
     def _measure(self) -> list[int]:
         """A long table is measured by its ends alone."""

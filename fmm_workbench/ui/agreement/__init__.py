@@ -28,13 +28,13 @@ def install(host: Host) -> None:
     tip = "Compare two sets of marks of this record."
     host.add_panel("agreement", "Agreement", "right", build_panel, tip, size_px=350)
     for name, menu, text, run, key, tip in (
-        ("next", "Go", "Next Disagreement", lambda: walk.step(1), "D",
+        ("next", "Go", "Next disagreement", lambda: walk.step(1), "D",
          "Go to the next beat that differs from the reference."),
-        ("previous", "Go", "Previous Disagreement", lambda: walk.step(-1), "Shift+D",
+        ("previous", "Go", "Previous disagreement", lambda: walk.step(-1), "Shift+D",
          "Go to the previous beat that differs from the reference."),
-        ("adopt", "Analysis", "Adopt the Reference's Mark", walk.adopt, "G",
+        ("adopt", "Analysis", "Adopt the reference's mark", walk.adopt, "G",
          "Take the selected mark from the reference, or else whatever disagrees in this beat."),
-        ("adopt-all", "Analysis", "Adopt All Its Marks of This Beat", walk.adopt_all, "Shift+G",
+        ("adopt-all", "Analysis", "Adopt all the reference's marks of the beat", walk.adopt_all, "Shift+G",
          "Take every mark that the reference has on this beat."),
     ):  # fmt: skip
         host.add_command(
@@ -47,7 +47,7 @@ def install(host: Host) -> None:
         Command(
             "agreement.database",
             "Analysis",
-            "Score a &Database…",
+            "Score a &database…",
             show_database,
             tip=tip,
             section=46,

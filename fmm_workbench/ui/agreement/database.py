@@ -44,7 +44,7 @@ class DatabaseView(QDialog):
 
     def __init__(self, host: Host) -> None:
         super().__init__(host.window)
-        self.setWindowTitle("Score a Database")
+        self.setWindowTitle("Score a database")
         self.resize(1040, 660)
         self._host = host
         self._task: Task | None = None
@@ -69,7 +69,7 @@ class DatabaseView(QDialog):
         self.status = label(wrap=True)
         self.tables = DatabaseTables(self.rules)
         self.save_csv = self._button("Export CS&V…", lambda: self._export("csv"))
-        self.save_html = self._button("Export &HTML Report…", lambda: self._export("html"))
+        self.save_html = self._button("Export &HTML report…", lambda: self._export("html"))
         self._lay_out()
         self.folder_text.editingFinished.connect(self._take_typed_folder)
         self.test.currentIndexChanged.connect(self._enable)
@@ -127,7 +127,7 @@ class DatabaseView(QDialog):
         return source.parent if source else None
 
     def _browse(self) -> None:
-        if folder := dialogs.choose_folder(self, "Choose a Folder", self.folder):
+        if folder := dialogs.choose_folder(self, "Choose a folder", self.folder):
             self.set_folder(folder)
 
     def _take_typed_folder(self) -> None:
@@ -190,10 +190,10 @@ class DatabaseView(QDialog):
             "License. It goes into a folder named qtdb, in a place that you choose next. Choose "
             "the same place again to resume a download."
         )
-        if ask(self, "Download the QT Database", question, ["Choose a Place…"]) is None:
+        if ask(self, "Download the QT Database", question, ["Choose a place…"]) is None:
             return
         start = Path(remembered_text("agreement/download") or dialogs.writable_folder(None))
-        if place := dialogs.choose_folder(self, "Where to Put the QT Database", start):
+        if place := dialogs.choose_folder(self, "Where to put the QT Database", start):
             remember("agreement/download", str(place))
             folder = place if place.name == "qtdb" else place / "qtdb"
 
@@ -261,7 +261,7 @@ class DatabaseView(QDialog):
         self.hide()
         self._host.open_path(path)
         self._host.show_panel("agreement")
-        self._host.say("Analysis ▸ Score a Database brings the table back.")
+        self._host.say("Analysis ▸ Score a database brings the table back.")
 
     def _export(self, kind: str) -> None:
         assert self.evaluation is not None
@@ -269,12 +269,12 @@ class DatabaseView(QDialog):
         name = f"{self.evaluation.folder.resolve().name}-{self.evaluation.trial.reference}.{kind}"
         proposal = dialogs.writable_folder(None) / name
         if path := dialogs.choose_target(
-            self, "Export the Scores", description, proposal, f".{kind}"
+            self, "Export the scores", description, proposal, f".{kind}"
         ):
             try:
                 write(path, self.evaluation, self.rules.counting, self.rules.tolerance_ms)
             except WorkbenchError as error:
-                show_error(self, "Export the Scores", str(error))
+                show_error(self, "Export the scores", str(error))
             else:
                 self._say(f"Written to {path}")
 

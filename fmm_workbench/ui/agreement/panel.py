@@ -69,7 +69,7 @@ class AgreementPanel(QWidget):
     def _ask_for_file(self) -> Path | None:
         self._list_annotators()
         source = self._session.require_review().recording.source.path
-        title, filters = "Choose Annotations or a Review", "All files (*);;Reviews (*.fmm.h5)"
+        title, filters = "Choose annotations or a review", "All files (*);;Reviews (*.fmm.h5)"
         return choose_file(self, title, filters, source and source.parent)
 
     def _set_rules(self) -> None:

@@ -30,7 +30,8 @@ class Results(LivePanel):
         self._comparison, self._walk = comparison, walk
         self._result: _Result | None = None
         self.scores, self.plots = ScoresPage(), PlotsPage()
-        self.listing = RowTable("Disagreements", text_columns=(1,), stretch=1)
+        self.listing = RowTable("Disagreements", text_columns=(0, 1), stretch=1)
+        self.listing.padding_px = 18
         self.bounds = QCheckBox("Also onsets and offsets")
         self.bounds.setChecked(comparison.bounds)
         listing_page = QWidget()
@@ -38,14 +39,14 @@ class Results(LivePanel):
         column.setContentsMargins(0, 4, 0, 0)
         column.addWidget(self.bounds)
         column.addWidget(self.listing)
-        column.addWidget(label("D goes to the next. G adopts the reference's mark.", "muted", True))
+        column.addWidget(label("D: next disagreement   G: adopt the reference", "muted"))
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.tabBar().setObjectName("panels")
         self.tabs.tabBar().setDrawBase(False)
         self.tabs.addTab(self.scores, "Scores")
         self.tabs.addTab(self.plots, "Plots")
         self.tabs.addTab(listing_page, "Disagreements")
-        self.summary = label(role="muted", wrap=True)
+        self.summary = label(role="muted")
         self.column.addWidget(self.summary)
         self.column.addWidget(self.tabs, 1)
         host.views |= {"histogram": self.plots.histogram, "bland-altman": self.plots.scatter}

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
 
 from fmm_workbench.agreement import tables
 from fmm_workbench.agreement.scoring import Agreement, Counting
@@ -60,17 +60,21 @@ def _spread_text(mean_ms: float, sd_ms: float) -> str:
     return mean if sd == MISSING else f"{mean} ± {sd}"
 
 
-class ScoresPage(QWidget):
+class ScoresPage(QScrollArea):
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__(widgetResizable=True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Ignored)
         self.peaks, self.marks = RowTable("Detection"), RowTable("Errors of the marks")
-        column = QVBoxLayout(self)
+        page = QWidget()
+        column = QVBoxLayout(page)
         column.setContentsMargins(0, 0, 0, 0)
         for table in (self.peaks, self.marks):
             table.padding_px = 8
             table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 2)
             column.addWidget(table)
         column.addStretch()
+        self.setWidget(page)
 
     def show_scores(self, scores: Scores) -> None:
         self.peaks.fill_whole(scores.peaks[0], scores.peaks[1:], (), scores.peak_tips.__getitem__)

@@ -63,10 +63,10 @@ class Walk(QObject):
         self._comparison.visited.emit()
 
     def adopt(self) -> None:
-        self._session.attempt(lambda review: self._adoption(review, everything=False))
+        self._host.kernels.attempt(lambda review: self._adoption(review, everything=False))
 
     def adopt_all(self) -> None:
-        self._session.attempt(lambda review: self._adoption(review, everything=True))
+        self._host.kernels.attempt(lambda review: self._adoption(review, everything=True))
 
     def _adoption(self, review: Review, everything: bool) -> Edit:
         comparison, row = self._comparison, self._session.row

@@ -34,7 +34,7 @@ def install(host: Host) -> None:
     tip = "The recordings of a folder, with each one's progress."
     host.add_panel("records", "Records", "left", lambda: Worklist(host), tip)
     tip = "Any interval or parameter over time, and the RR scatter."
-    host.add_panel("trends", "Trends", "bottom", trends, tip, ("Ctrl+T",), size_px=200)
+    host.add_panel("trends", "Trends", "bottom", trends, tip, ("Ctrl+T",), size_px=185)
     tip = "Every edit, with its reviewer and time."
     host.add_panel("history", "History", "bottom", lambda: HistoryPanel(host), tip, ("Ctrl+H",))
     tip = "Write a view as PNG, SVG or PDF."
@@ -43,7 +43,7 @@ def install(host: Host) -> None:
         Command(
             "view.export",
             "File",
-            "Export a &Figure…",
+            "Export a &figure…",
             export,
             ("Ctrl+Shift+E",),
             tip,
@@ -58,7 +58,7 @@ def install(host: Host) -> None:
             Command(
                 f"records.{word.lower()}",
                 "Go",
-                f"{word} Record",
+                f"{word} record",
                 run,
                 (key,),
                 tip,
@@ -70,6 +70,7 @@ def install(host: Host) -> None:
 
 def open_worklist(host: Host, folder: Path) -> None:
     """List a folder's recordings, and open the first that is not finished."""
+    host.show_panel("records")
     _worklist(host).open_folder(folder)
 
 
@@ -78,6 +79,6 @@ def _step_record(host: Host, step: int) -> None:
 
 
 def _worklist(host: Host) -> Worklist:
-    panel = host.show_panel("records")
+    panel = host.panel("records")
     assert isinstance(panel, Worklist)
     return panel

@@ -23,7 +23,7 @@ from fmm_workbench.ui.preferences import remember, remembered_text
 from fmm_workbench.ui.survey import figures
 from fmm_workbench.ui.text import label, show_error
 
-_TITLE = "Export a Figure"
+_TITLE = "Export a figure"
 _VIEWS = {
     "editor": "Beat editor",
     "strip": "Strip",

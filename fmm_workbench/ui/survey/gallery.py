@@ -159,6 +159,8 @@ def _draw_overlay(painter: QPainter, box: QRectF, overlay: Overlay) -> None:
     for mark, places in zip(PEAKS, overlay.peaks.T, strict=True):
         rows = np.flatnonzero((places >= 0) & (places < len(x)))
         rows = rows[np.isfinite(y[rows, places[rows]])]
+        if not len(rows):
+            continue
         pen = theme.pen(drawing.mark_colour(mark), 3)
         pen.setCapStyle(Qt.PenCapStyle.RoundCap)
         painter.setPen(pen)

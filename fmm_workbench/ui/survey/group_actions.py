@@ -14,7 +14,7 @@ from fmm_workbench.ui.commands import Command
 from fmm_workbench.ui.host import Host
 from fmm_workbench.ui.tasks import Task, report_failure
 
-MENU = "Beat/Shape Group"
+MENU = "Beat/Shape group"
 LABEL_MENU = f"{MENU}/Label"
 _SECTION = 70
 
@@ -38,14 +38,14 @@ class GroupActions(QObject):
         self._add("split", "Split", self.split, "Divide the group in two by shape.")
         self._add("merge", "Merge", self.merge, "Join the groups chosen in the gallery.", least=2)
         self._add(
-            "list", "List Its Beats", self.list_beats, "Show only this group in the beat list."
+            "list", "List its beats", self.list_beats, "Show only this group in the beat list."
         )
         self._add(
-            "select", "Select Its Beats", self.select_beats, "Select every beat of the group."
+            "select", "Select its beats", self.select_beats, "Select every beat of the group."
         )
         self._add(
             "separate",
-            "Make a Group of the Selected Beats",
+            "Make a group of the selected beats",
             self.separate,
             "Move the selected beats into a new group.",
         )

@@ -15,6 +15,7 @@ from fmm_workbench.ui.live_panel import LivePanel
 from fmm_workbench.ui.preferences import remember, remembered_text
 from fmm_workbench.ui.survey.quantities import (
     ANGLE,
+    HEART_RATE,
     LEAD_UNIT,
     QUANTITIES,
     Quantity,
@@ -50,7 +51,7 @@ class TrendsPanel(LivePanel):
             if self.quantity.count():
                 self.quantity.insertSeparator(self.quantity.count())
             self.quantity.addItems([quantity.title for quantity in section])
-        self.quantity.setCurrentText(remembered_text("trends/quantity"))
+        self.quantity.setCurrentText(remembered_text("trends/quantity", HEART_RATE.title))
         self.colouring = QComboBox()
         self.colouring.setAccessibleName("Colours")
         for column, title in _COLOURINGS.items():

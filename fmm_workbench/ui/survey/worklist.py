@@ -135,7 +135,7 @@ class Worklist(LivePanel):
         if self._scan is not None:
             return "Reading the folder…"
         if not self.entries:
-            return "File ▸ Open Folder lists a folder's recordings here, each with its progress."
+            return "File ▸ Open folder lists a folder's recordings here, each with its progress."
         left = self._visited - {source}
         self._visited = {source} if source else set()
         return lambda: {path: read_entry(path) for path in left}
@@ -204,9 +204,10 @@ class Worklist(LivePanel):
     def _open(self, row: int) -> None:
         if row != self._open_row():
             self.host.open_path(self.entries[row].path)
+        self.host.views["editor"].setFocus()
 
     def _choose_folder(self) -> None:
-        if folder := choose_folder(self, "Open Folder", self._folder):
+        if folder := choose_folder(self, "Open folder", self._folder):
             self.host.open_path(folder)
 
 
