@@ -51,7 +51,7 @@ class Portrait:
         low = np.percentile([np.nanmin(values) for _, values in self.traces], 10)
         high = np.percentile([np.nanmax(values) for _, values in self.traces], 90)
         low, high = min(low, np.min(shown)), max(high, np.max(shown))
-        margin = 0.1 * (high - low) or 1
+        margin = 0.14 * (high - low) or 1
         return float(low - margin), float(high + margin)
 
 

@@ -12,6 +12,8 @@ from fmm_workbench.model.waves import TAU
 
 _TAPER_MS = 30
 _SHORTEST_RR_S = 0.24
+_FIRST_BEAT_S, _LAST_BEAT_S = 0.5, 0.6
+"""The room left at the record's ends, so that its beats are whole."""
 _VENTRICULAR = "VrFE"
 """These beats leave the sinus node alone, so a compensatory pause follows."""
 
@@ -35,10 +37,10 @@ def simulate(usual: Template, ectopic: Template | None, plan: Plan) -> tuple[Rec
     if ectopic is not None:
         _make_early(rr_s, is_ectopic, ectopic)
     times_s = np.cumsum(np.maximum(rr_s, _SHORTEST_RR_S))
-    qrs = np.round((times_s - times_s[0] + 0.5) * plan.fs).astype(np.int64)
+    qrs = np.round((times_s - times_s[0] + _FIRST_BEAT_S) * plan.fs).astype(np.int64)
 
     signal = np.zeros(round(plan.duration_s * plan.fs))
-    qrs = qrs[qrs < len(signal)]
+    qrs = qrs[qrs < len(signal) - _LAST_BEAT_S * plan.fs]
     templates = [ectopic if ectopic and flag else usual for flag in is_ectopic[: len(qrs)]]
     marks = np.array(
         [

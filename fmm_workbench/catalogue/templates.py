@@ -6,13 +6,14 @@ from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
+from fmm_workbench.catalogue.context import shapes
 from fmm_workbench.catalogue.examples import Examples
-from fmm_workbench.catalogue.features import nearest_rows
 from fmm_workbench.catalogue.patterns import Catalogue
 from fmm_workbench.model.arrays import Floats
 from fmm_workbench.model.beat import Beat
 from fmm_workbench.model.errors import WorkbenchError
 from fmm_workbench.model.marks import ABSENT, P_MARKS, T_MARKS, Mark
+from fmm_workbench.model.measurements import wave_heights
 from fmm_workbench.model.waves import (
     LETTERS,
     TAU,
@@ -125,9 +126,9 @@ class Template:
         return self.time_ms(edited.waves[letter].peak) + widths * new.width_ms
 
     def _qrs_extent_ms(self) -> Floats:
-        shapes = [shape for letter in "QRS" if (shape := self.shape(letter))]
-        onset = min((shape.centre_ms - shape.width_ms for shape in shapes), default=np.nan)
-        offset = max((shape.centre_ms + shape.width_ms for shape in shapes), default=np.nan)
+        present = [shape for letter in "QRS" if (shape := self.shape(letter))]
+        onset = min((shape.centre_ms - shape.width_ms for shape in present), default=np.nan)
+        offset = max((shape.centre_ms + shape.width_ms for shape in present), default=np.nan)
         return np.array([onset, offset])
 
 
@@ -136,13 +137,17 @@ def typical_row(examples: Examples) -> int:
 
     Medians of the parameters, taken one by one, can add up to a beat that nobody has.
     """
-    vectors = np.nan_to_num(examples.vectors[:: len(examples) // 400 + 1])
+    rows = np.arange(0, len(examples), len(examples) // 400 + 1)
+    vectors = np.nan_to_num(examples.vectors[rows])
     squares = np.sum(vectors**2, axis=1)
     apart = np.sqrt(np.maximum(squares[:, None] + squares - 2 * vectors @ vectors.T, 0))
-    neighbours = np.argsort(apart, axis=1)[:, : len(vectors) // 3 + 2]
-    heart = np.take_along_axis(apart, neighbours, axis=1).sum(axis=1).argmin()
-    rows, _ = nearest_rows(examples.vectors, np.median(vectors[neighbours[heart]], axis=0), 1)
-    return int(rows[0]) if len(rows) else 0
+    neighbours = np.argsort(apart, axis=1)[:, : len(rows) // 2 + 2]
+    kind = rows[neighbours[np.take_along_axis(apart, neighbours, axis=1).sum(axis=1).argmin()]]
+    beats = examples.beats.take(kind)
+    waves = [wave_heights(beats, 0), beats.omega, np.sin(beats.beta[..., 0])]
+    values = np.nan_to_num(np.hstack([shapes(beats, examples.fs[kind], 0), *waves]))
+    offsets = np.abs(values - np.median(values, axis=0))
+    return int(kind[np.sum(offsets / (offsets.mean(axis=0) + 1e-12), axis=1).argmin()])
 
 
 def typical_template(catalogue: Catalogue, name: str) -> Template:

@@ -61,7 +61,10 @@ def _section(portrait: Portrait) -> Markup:
         ]
         waves += [axes.letter(*item) for item in letter_places(portrait.typical).items()]
         some = f" ({MOST_TRACES} of them)" if len(portrait.examples) > MOST_TRACES else ""
-        figures = (axes.figure(examples, f"Examples{some}"), axes.figure(waves, "Typical waves"))
+        figures = (
+            axes.figure(examples, f"Examples{some}"),
+            axes.figure(waves, "Typical waves and their sum"),
+        )
         rows, intervals = range_table(portrait.ranges)
         parts += [
             element("div", *figures, class_="figures"),

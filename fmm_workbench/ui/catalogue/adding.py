@@ -21,8 +21,8 @@ _AT_ONCE = 20
 _PLENTY = 500
 
 
-def add_selection(library: Library, choose: bool = False, name: str = "") -> None:
-    _add(library, library.host.session.selection, name or ("" if choose else library.target))
+def add_selection(library: Library, choose: bool = False) -> None:
+    add_rows(library, library.host.session.selection, "" if choose else library.target)
 
 
 def add_group(library: Library) -> None:
@@ -31,10 +31,11 @@ def add_group(library: Library) -> None:
     group = int(review.beats.group[session.row])
     if group < 0:
         raise WorkbenchError("The beats are grouped once the whole recording is fitted.")
-    _add(library, group_rows(review, group), "")
+    add_rows(library, group_rows(review, group), "")
 
 
-def _add(library: Library, rows: Ints, name: str) -> None:
+def add_rows(library: Library, rows: Ints, name: str) -> None:
+    """Without a name, ask for one."""
     host = library.host
     review = host.session.require_review()
     name = name or choose_name(library, f"Add {count(len(rows), 'beat')} to the pattern:")

@@ -18,9 +18,9 @@ from fmm_workbench.ui.documents.dialogs import choose_file, choose_target, writa
 from fmm_workbench.ui.text import ask, count, show_error
 
 _FILTER = f"Catalogues (*{SUFFIX});;All files (*)"
-_EXPORTS = {".html": "Atlas", ".h5": "HDF5 data set", ".csv": "CSV data set"}
+_EXPORTS = {".html": "HTML atlas", ".h5": "HDF5 data set", ".csv": "CSV data set"}
 _WARNING = QMessageBox.Icon.Warning
-_ELSEWHERE = "Save Elsewhere…"
+_ELSEWHERE = "Save elsewhere…"
 
 
 def new(library: Library) -> None:
@@ -31,7 +31,7 @@ def new(library: Library) -> None:
 def open_another(library: Library, path: Path | None = None) -> bool:
     if not may_close(library):
         return False
-    if path := path or choose_file(_front(library), "Open Catalogue", _FILTER):
+    if path := path or choose_file(_front(library), "Open catalogue", _FILTER):
         library.open(CatalogueFile.open(path))
         library.host.say(f"Opened {library.file.name}: {_contents(library.file)}")
     return path is not None
@@ -41,7 +41,7 @@ def may_close(library: Library) -> bool:
     if not library.is_modified:
         return True
     question = f"Save the changes to the catalogue “{library.file.name}”?"
-    answer = ask(_front(library), "Unsaved Catalogue", question, ["Save", "Don't Save"])
+    answer = ask(_front(library), "Unsaved catalogue", question, ["Save", "Don't save"])
     return save(library) if answer == "Save" else answer is not None
 
 
@@ -52,7 +52,7 @@ def save(library: Library) -> bool:
 def save_as(library: Library) -> bool:
     file = library.file
     proposal = _folder(library) / f"{file.name if file.path else 'My catalogue'}{SUFFIX}"
-    path = choose_target(_front(library), "Save Catalogue", _FILTER, proposal, SUFFIX)
+    path = choose_target(_front(library), "Save catalogue", _FILTER, proposal, SUFFIX)
     return path is not None and _write(library, path, replace=True)
 
 
@@ -64,7 +64,7 @@ def _write(library: Library, path: Path, replace: bool = False) -> bool:
         return _settle(library, path)
     except FileError as error:
         text = f"{error}.\n\nThe earlier file is whole, and your work is still in the window."
-        return bool(ask(_front(library), "Not Saved", text, [_ELSEWHERE], _WARNING)) and save_as(
+        return bool(ask(_front(library), "Not saved", text, [_ELSEWHERE], _WARNING)) and save_as(
             library
         )
     library.note_file()
@@ -73,14 +73,14 @@ def _write(library: Library, path: Path, replace: bool = False) -> bool:
 
 
 def _settle(library: Library, path: Path) -> bool:
-    merge, replace = "Merge and Save", "Replace It"
+    merge, replace = "Merge and save", "Replace it"
     text = f"“{path.name}” was changed by another window or program since you opened it."
-    answer = ask(_front(library), "Not Saved", text, [merge, _ELSEWHERE, replace], _WARNING)
+    answer = ask(_front(library), "Not saved", text, [merge, _ELSEWHERE, replace], _WARNING)
     if answer == merge:
         try:
             return _merge(library, path) and _write(library, path, replace=True)
         except FileError as error:
-            show_error(_front(library), "Not Merged", f"{error}.")
+            show_error(_front(library), "Not merged", f"{error}.")
             return _settle(library, path)
     if answer == replace:
         return _write(library, path, replace=True)
@@ -88,7 +88,7 @@ def _settle(library: Library, path: Path) -> bool:
 
 
 def merge_another(library: Library) -> None:
-    if path := choose_file(_front(library), "Merge a Catalogue into This One", _FILTER):
+    if path := choose_file(_front(library), "Merge a catalogue into this one", _FILTER):
         _merge(library, path)
 
 
@@ -136,13 +136,13 @@ def offer_recovery(library: Library) -> bool:
         try:
             file = CatalogueFile.recover(journal)
         except FileError as error:
-            show_error(_front(library), "Recover Unsaved Catalogue", f"{error}.")
+            show_error(_front(library), "Recover unsaved catalogue", f"{error}.")
             continue
         if file is None:
             continue
-        offered, choices = True, ["Recover", "Later", "Discard the Changes"]
+        offered, choices = True, ["Recover", "Later", "Discard the changes"]
         text = f"FMM Workbench ended with unsaved changes to “{file.name}” ({_contents(file)})."
-        answer = ask(_front(library), "Recover Unsaved Catalogue", text, choices, cancel=False)
+        answer = ask(_front(library), "Recover unsaved catalogue", text, choices, cancel=False)
         if recovered := answer == choices[0] and may_close(library):
             library.open(file)
             library.host.say("Your catalogue is back. Save it to keep it.")

@@ -40,6 +40,7 @@ class Gallery(QMainWindow):
         super().__init__(library.host.window)
         self._library = library
         self._portrait: Portrait | None = None
+        self._stale = True
         self._conditions: list[tuple[QAction, Callable[[], object]]] = []
         self.patterns = PatternList(library)
         self.views = (PatternView(), PatternView())
@@ -53,9 +54,11 @@ class Gallery(QMainWindow):
         self.examples.picked.connect(self._show_picked)
         self.examples.doubleClicked.connect(self._go_to_source)
         library.changed.connect(self._refresh)
+        library.target_changed.connect(self._show_target)
         theme.changed.connect(self._refresh)
         library.host.status.messageChanged.connect(self.statusBar().showMessage)
         self.resize(1180, 690)
+        self._show_target()
 
     def _build_layout(self) -> None:
         side_by_side = QHBoxLayout()
@@ -128,13 +131,20 @@ class Gallery(QMainWindow):
         return action
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._refresh()
+        if self._stale:
+            self._refresh()
 
     def _refresh(self) -> None:
-        if self.isVisible():
+        self._stale = not self.isVisible()
+        if not self._stale:
             self.setWindowTitle(f"{self._library.title} – Gallery")
             self.patterns.fill()
             self._show_patterns()
+
+    def _show_target(self) -> None:
+        if not self.isActiveWindow():
+            self.patterns.fill()
+            self.patterns.choose((self._library.target, False))
 
     def _show_patterns(self) -> None:
         entries = [entry for entry in (self.patterns.entry, self.rival.entry) if entry]
@@ -149,6 +159,7 @@ class Gallery(QMainWindow):
             )
             limits = (min(lows), max(highs))
             view.show_portrait(portrait, entry_title(entry), limits, len(entries) > 1)
+            view.summary.setToolTip(tooltip(self._library.starter.credit if entry[1] else ""))
         self._portrait = portraits[0] if portraits else None
         shown = self._portrait.examples if self._portrait else Examples.blank()
         self.examples.show_rows(len(shown), lambda row: _cells(shown, row))
@@ -213,6 +224,7 @@ class Gallery(QMainWindow):
 
     def _go_to_source(self) -> None:
         if len(rows := self._own_rows()):
+            self.hide()  # It stays above the main window, and would cover the beat.
             self.source_requested.emit(self._library.own.examples.take(rows[:1]))
 
     def _ask_other(self, title: str, prompt: str) -> str:

@@ -28,7 +28,7 @@ class CatalogueMenu(QObject):
         self._sources = SourceFinder(library)
         self._add_beat_commands()
         self._add_file_commands()
-        self._suggested = host.commands.menu("Catalogue/Select Beats Suggested As", 20)
+        self._suggested = host.commands.menu("Catalogue/Select beats suggested as", 20)
         self._suggested.aboutToShow.connect(self._list_suggested)
         tip = "The beat's suggested pattern, and where it leaves a pattern's ranges."
         host.add_panel("catalogue", "Catalogue", "right", self._panel, tip)
@@ -55,29 +55,29 @@ class CatalogueMenu(QObject):
     def _add_beat_commands(self) -> None:
         library, add = self._library, self._add
         tip = "Add the selected beats to the pattern that you used last."
-        add(10, "add", "Add to Catalogue", partial(adding.add_selection, library), tip, "K")
+        add(10, "add", "Add to catalogue", partial(adding.add_selection, library), tip, "K")
         tip = "Add the selected beats to another pattern, or to a new one."
         add(
             10,
             "add_to",
-            "Add to Pattern…",
+            "Add to pattern…",
             partial(adding.add_selection, library, True),
             tip,
             "Shift+K",
         )
         tip = "Add every beat of the current beat's shape group to a pattern."
-        add(10, "add_group", "Add Whole Group…", partial(adding.add_group, library), tip, "Ctrl+K")
+        add(10, "add_group", "Add whole group…", partial(adding.add_group, library), tip, "Ctrl+K")
         tip = "Take your pattern label off the selected beats. Their examples stay."
-        add(10, "unlabel", "Clear Pattern Label", self._unlabel, tip)
+        add(10, "unlabel", "Clear pattern label", self._unlabel, tip)
         tip = "Search the recording and the catalogue for beats like the current one."
-        add(20, "find", "Find Beats Like This…", self._find, tip, "Ctrl+F")
+        add(20, "find", "Find beats like this…", self._find, tip, "Ctrl+F")
         tip = "See, compare and arrange the patterns and their examples."
         add(30, "gallery", "Gallery…", self._show_gallery, tip, "Ctrl+B")
         library.host.add_command(
             Command(
                 "catalogue.starter",
                 "Catalogue",
-                "Use Starter Patterns",
+                "Use starter patterns",
                 library.toggle_starter,
                 tip="Show and suggest the six built-in patterns beside your own.",
                 checked=lambda: library.uses_starter,
@@ -87,18 +87,18 @@ class CatalogueMenu(QObject):
 
     def _add_file_commands(self) -> None:
         for name, text, tip, *keys in (
-            ("new", "New Catalogue", "Start an empty catalogue."),
-            ("open", "Open Catalogue…", "Work on another catalogue file."),
-            ("save", "Save Catalogue", "Write the catalogue to its file.", "Ctrl+Alt+S"),
-            ("save_as", "Save Catalogue As…", "Write the catalogue to another file."),
-            ("merge", "Merge a Catalogue…", "Take in a colleague's catalogue, without duplicates."),
-            ("recover", "Recover Unsaved Catalogue…", "Get back what a crash left unsaved."),
+            ("new", "New catalogue", "Start an empty catalogue."),
+            ("open", "Open catalogue…", "Work on another catalogue file."),
+            ("save", "Save catalogue", "Write the catalogue to its file.", "Ctrl+Alt+S"),
+            ("save_as", "Save catalogue as…", "Write the catalogue to another file."),
+            ("merge", "Merge a catalogue…", "Take in a colleague's catalogue, without duplicates."),
+            ("recover", "Recover unsaved catalogue…", "Get back what a crash left unsaved."),
         ):
             self._add(40, name, text, partial(self._run_file_command, name), tip, *keys)
         for name, text, tip in (
-            ("atlas", "Export Atlas…", "A printable HTML page of every pattern."),
-            ("hdf5", "Export Data Set as HDF5…", "Parameters and signals for machine learning."),
-            ("csv", "Export Data Set as CSV…", "A row of parameters for each example."),
+            ("atlas", "Export atlas…", "A printable HTML page of every pattern."),
+            ("hdf5", "Export data set as HDF5…", "Parameters and signals for machine learning."),
+            ("csv", "Export data set as CSV…", "A row of parameters for each example."),
         ):
             self._add(50, name, text, partial(self._run_file_command, name), tip)
 
@@ -122,7 +122,6 @@ class CatalogueMenu(QObject):
 
     def _show_gallery(self) -> None:
         self.gallery.showNormal()
-        self.gallery.patterns.choose((self._library.target, False))
         self.gallery.raise_()
         self.gallery.activateWindow()
 
@@ -151,7 +150,7 @@ class CatalogueMenu(QObject):
             run = partial(select_suggested, library, pattern.name)
             menu.addAction(swatch(pattern.colour), menu_text(pattern.name), run)
         menu.addSeparator()
-        menu.addAction("Nothing Near", partial(select_suggested, library, ""))
+        menu.addAction("Nothing near", partial(select_suggested, library, ""))
         for action in menu.actions():
             action.setEnabled(library.host.session.has_beat())
 

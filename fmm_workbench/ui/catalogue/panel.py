@@ -13,12 +13,18 @@ from fmm_workbench.catalogue.ranges import Range, parameter_ranges, parameter_va
 from fmm_workbench.catalogue.suggestions import NEAR, Suggestion, explain_suggestion
 from fmm_workbench.review.document import Review
 from fmm_workbench.ui import theme
-from fmm_workbench.ui.catalogue.adding import add_selection
+from fmm_workbench.ui.catalogue.adding import add_rows
 from fmm_workbench.ui.catalogue.library import Library
 from fmm_workbench.ui.catalogue.plots import BeatPlot
 from fmm_workbench.ui.catalogue.widgets import Entry, PatternBox, RowsView, entry_title, push_button
 from fmm_workbench.ui.text import count, empty_state, label, menu_text, tooltip
 
+_TIPS = (
+    "A wave's amplitude A, place α, skew β or width ω, or an interval.",
+    "This beat's value in the main lead.",
+    "The ranges of α and β run along the circle, and may pass through 0.",
+)
+_ENOUGH_FOR_RANGES = 10
 _RECORD_SAMPLE = 4000
 """A record's ranges come from at most about this many of its beats, evenly spread."""
 
@@ -35,11 +41,12 @@ class CataloguePanel(QWidget):
         self._body = QWidget()
         self._build_body()
         self.file_state, self._trouble = label(role="muted"), label(role="warning", wrap=True)
-        self.file_state.setMinimumWidth(1)
         footer = QHBoxLayout()
         self._find = self._command_button("Find like this", "catalogue.find")
         footer.addWidget(self._find)
         footer.addWidget(self._command_button("Gallery…", "catalogue.gallery"))
+        for line in (self.file_state, self.labelled, self.suggested, self.grounds, self.verdict):
+            line.setMinimumWidth(1)  # A long name must not widen the dock.
         layout = QVBoxLayout(self)
         layout.setContentsMargins(8, 8, 8, 6)
         layout.addWidget(self._empty, 1)
@@ -74,7 +81,7 @@ class CataloguePanel(QWidget):
         self.plot = BeatPlot(labelled=False)
         self.plot.setMaximumHeight(170)
         self.verdict = label(role="muted", wrap=True)
-        self.table = RowsView(["Parameter", "Beat", "5–95%"])
+        self.table = RowsView(["Parameter", "Beat", "5–95%"], _TIPS)
         self.table.setSelectionMode(QTableView.SelectionMode.NoSelection)
         layout = QVBoxLayout(self._body)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -126,21 +133,23 @@ class CataloguePanel(QWidget):
         headline, grounds = _wording(self._suggestion, bool(np.isnan(vector[0])))
         self.suggested.setText(headline)
         self.grounds.setText(grounds)
-        self.agree.setEnabled(bool(self._suggestion and self._suggestion.pattern))
+        suggested = self._suggestion.pattern if self._suggestion else ""
+        self.agree.setEnabled(suggested not in ("", beat.pattern))
         self._compare(review)
 
     def _agree(self) -> None:
         self.refresh()
         if self._suggestion and self._suggestion.pattern:
-            add_selection(self._library, name=self._suggestion.pattern)
+            add_rows(self._library, np.array([self._session.row]), self._suggestion.pattern)
 
     def _chosen_entry(self) -> Entry | None:
         if self.against.currentIndex() or self._suggestion is None:
             return self.against.entry
         name = self._suggestion.nearest
-        if self._library.own.counts[name]:
-            return name, False
-        return self._library.starter.pattern(name).name, True
+        built_in = self._library.starter.find(name)
+        if built_in and self._library.own.counts[name] < _ENOUGH_FOR_RANGES:
+            return built_in.name, True
+        return name, False
 
     def _compare(self, review: Review) -> None:
         row, lead = self._session.row, review.settings.main
@@ -161,12 +170,14 @@ class CataloguePanel(QWidget):
         self.plot.show_front([trace])
         extremes = [(np.nanmin(v), np.nanmax(v)) for _, v in (trace, *crowd)]
         low, high = np.percentile(extremes, (10, 90), axis=0).diagonal()
-        self.plot.set_scale((min(low, extremes[0][0]), max(high, extremes[0][1])), unit)
+        low, high = min(low, extremes[0][0]), max(high, extremes[0][1])
+        self.plot.set_scale((low - 0.08 * (high - low), high + 0.08 * (high - low)), unit)
 
-        pairs = sorted(zip(ranges, values, strict=True), key=lambda p: not p[0].excludes(p[1]))
+        pairs = [(r, v) for r, v in zip(ranges, values, strict=True) if r.count and np.isfinite(v)]
+        pairs.sort(key=lambda pair: not pair[0].excludes(pair[1]))
         outside = sum(each.excludes(value) for each, value in pairs)
-        compared = sum(bool(each.count and np.isfinite(value)) for each, value in pairs)
-        self.verdict.setText(f"{outside} of {compared} outside the ranges of {whose}")
+        verdict = f"{outside} of {len(pairs)} outside the ranges of {whose}"
+        self.verdict.setText(verdict if pairs else f"There is nothing in {whose} to compare with.")
         cells = [
             (f"{'! ' * r.excludes(v)}{r.parameter.title}", r.parameter.text(v), r.span_text)
             for r, v in pairs
@@ -174,7 +185,7 @@ class CataloguePanel(QWidget):
         self.table.show_rows(len(cells), cells.__getitem__, partial(_warning_colour, outside))
 
 
-def _warning_colour(outside: int, row: int) -> str | None:
+def _warning_colour(outside: int, row: int, _: int) -> str | None:
     return theme.colours().warning if row < outside else None
 
 

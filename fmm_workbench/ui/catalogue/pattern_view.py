@@ -20,6 +20,10 @@ _TIPS = (
 )
 
 
+def _letter_colour(row: int, column: int) -> str | None:
+    return None if column else theme.colours().waves[row]
+
+
 class PatternView(QWidget):
     def __init__(self) -> None:
         super().__init__()
@@ -36,7 +40,7 @@ class PatternView(QWidget):
             fitted = QHeaderView.ResizeMode.ResizeToContents
             self.ranges.horizontalHeader().setSectionResizeMode(column, fitted)
         plots = QHBoxLayout()
-        captions = (self._caption, label("Typical waves", "heading"))
+        captions = (self._caption, label("Typical waves, and their sum", "heading"))
         for caption, plot in zip(captions, (self.examples, self.waves), strict=True):
             column_layout = QVBoxLayout()
             column_layout.addWidget(caption)
@@ -61,6 +65,7 @@ class PatternView(QWidget):
         self.title.setText(title)
         self.summary.setText(portrait.summary)
         self.description.setText(" ".join(pattern.description.splitlines()))
+        self.description.setVisible(narrow or bool(pattern.description))
         self.description.setToolTip(tooltip(pattern.description))
         some = f" ({MOST_TRACES} of {total:,})" if total > MOST_TRACES else ""
         self._caption.setText(f"Examples{some}" if total else "No examples yet: K adds a beat")
@@ -74,7 +79,7 @@ class PatternView(QWidget):
             rows = [[cell.replace(" (", "\n(") for cell in row] for row in rows]
         self.intervals.setText(intervals)
         self.ranges.rows.titles[1] = f"A ({portrait.unit})"
-        self.ranges.show_rows(len(rows), rows.__getitem__, theme.colours().waves.__getitem__)
+        self.ranges.show_rows(len(rows), rows.__getitem__, _letter_colour)
         height = (1 + narrow) * self.fontMetrics().height() + 5
         self.ranges.verticalHeader().setDefaultSectionSize(height)
         header = self.ranges.horizontalHeader().sizeHint().height()

@@ -12,6 +12,8 @@ from fmm_workbench.ui.text import tooltip
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
+Colour = Callable[[int, int], str | None]
+"""Gives the colour of the text in a row and column, or None for the usual one."""
 Entry = tuple[str, bool]
 """A pattern's name, and whether it is the starter's."""
 
@@ -81,7 +83,7 @@ class _Rows(QAbstractTableModel):
         self.titles, self.count = list(titles), 0
         self.tips: Sequence[str] = ()
         self.cells: Callable[[int], Sequence[str]] = lambda _: ()
-        self.colour: Callable[[int], str | None] = lambda _: None
+        self.colour: Colour = lambda *_: None
 
     def rowCount(self, parent: Index | None = None) -> int:
         return 0 if parent and parent.isValid() else self.count
@@ -93,7 +95,7 @@ class _Rows(QAbstractTableModel):
         if role in (Role.DisplayRole, Role.ToolTipRole):
             text = self.cells(index.row())[index.column()]
             return text if role == Role.DisplayRole else tooltip(text)
-        if role == Role.ForegroundRole and (colour := self.colour(index.row())):
+        if role == Role.ForegroundRole and (colour := self.colour(index.row(), index.column())):
             return QColor(colour)
         return None
 
@@ -136,7 +138,7 @@ class RowsView(QTableView):
         self,
         count: int,
         cells: Callable[[int], Sequence[str]],
-        colour: Callable[[int], str | None] = lambda _: None,
+        colour: Colour = lambda *_: None,
     ) -> None:
         self.rows.beginResetModel()
         self.rows.count, self.rows.cells, self.rows.colour = count, lru_cache(256)(cells), colour

@@ -16,17 +16,17 @@ def install(host: Host) -> None:
     tip = (
         "The model's curve over the signal, free of noise. It breaks off where nothing was fitted."
     )
-    host.layers.add("fitted", "Fitted Signal", tip, False, partial(_curve, host))
+    host.layers.add("fitted", "Fitted signal", tip, False, partial(_curve, host))
     for suffix, kind in _KINDS.items():
         host.add_command(
             Command(
                 f"file.export_fitted_{kind.lower()}",
-                "File/Export Fitted Signal",
-                f"Fitted Signal as {kind}…",
+                "File/Export fitted signal",
+                f"Fitted signal as {kind}…",
                 partial(_export, host, suffix),
                 tip="Write the denoised signal, with gaps where nothing was fitted.",
                 enabled=host.session.is_open,
-                section=60,
+                section=20,
             )
         )
 
@@ -42,7 +42,7 @@ def _export(host: Host, suffix: str) -> None:
     review = host.session.require_review()
     name = f"{record_name(review.recording.name)}_fitted{suffix}"
     proposal, kind = writable_folder(source_folder(review)) / name, f"{_KINDS[suffix]} (*{suffix})"
-    if path := choose_target(host.window, "Export Fitted Signal", kind, proposal, suffix):
+    if path := choose_target(host.window, "Export fitted signal", kind, proposal, suffix):
         note = "" if review.is_fitted else ". The fit was not finished, so it has gaps"
         host.tasks.start(
             partial(write_fitted, path, review.snapshot()),

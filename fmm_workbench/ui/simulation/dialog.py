@@ -5,6 +5,8 @@ from pathlib import Path
 
 import numpy as np
 import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
@@ -77,7 +79,7 @@ class SimulationDialog(QDialog):
         grid.addWidget(self.waves, 1, 1)
         grid.addWidget(self._beat, 1, 2)
         grid.addWidget(self.preview, 2, 1, 1, 2)
-        grid.addWidget(ok_and_cancel(self, "Save and Open…"), 3, 0, 1, 3)
+        grid.addWidget(ok_and_cancel(self, "Save and open…"), 3, 0, 1, 3)
         grid.setColumnStretch(2, 1)
         grid.setRowStretch(2, 1)
         self._beat.setMaximumHeight(230)
@@ -138,9 +140,15 @@ class SimulationDialog(QDialog):
         factors = {name: _BOXES.get(name, _NOISE_BOX)[1] for name in self.boxes}
         return Plan(**{name: box.value() / factors[name] for name, box in self.boxes.items()})
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter after typing a number only ends the typing."""
+        is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+        if not (is_enter and isinstance(self.focusWidget(), QDoubleSpinBox)):
+            super().keyPressEvent(event)
+
     def accept(self) -> None:
         proposal = writable_folder(None) / "simulated.hea"
-        path = choose_target(self, "Save Simulated Record", "WFDB (*.hea)", proposal, ".hea")
+        path = choose_target(self, "Save simulated record", "WFDB (*.hea)", proposal, ".hea")
         if path is None:
             return
         recipe = self.waves.template, self._templates[self.ectopic.currentText()], self.plan
@@ -170,11 +178,11 @@ class SimulationDialog(QDialog):
 
     def _draw(self) -> None:
         usual, look, plan = self.waves.template, theme.colours(), self.plan
-        plan = replace(plan, duration_s=min(plan.duration_s, _PREVIEW_S))
+        plan = replace(plan, duration_s=min(plan.duration_s, _PREVIEW_S + 2))
         recording, marks = simulate(usual, self._templates[self.ectopic.currentText()], plan)
         signal = recording.read(0, recording.samples)[0]
         self.trace.setData(np.arange(len(signal)) / plan.fs, signal, pen=look.trace, antialias=True)
-        self.preview.setXRange(0, plan.duration_s, padding=0.01)
+        self.preview.setXRange(0, min(plan.duration_s, _PREVIEW_S), padding=0)
         peaks = marks.marks[:, list(_PEAKS)]
         rows, columns = np.nonzero(peaks != ABSENT)
         brushes = [pg.mkBrush(look.waves[wave]) for wave in _PEAKS.values()]

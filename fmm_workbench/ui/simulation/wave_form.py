@@ -35,6 +35,8 @@ class WaveForm(QWidget):
         self.boxes: dict[str, list[QDoubleSpinBox]] = {letter: [] for letter in LETTERS}
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
+        grid.setHorizontalSpacing(10)
+        grid.setRowStretch(len(LETTERS) + 1, 1)
         for column, (title, tip, *_) in enumerate(_COLUMNS, 1):
             grid.addWidget(label(title, "muted", tip=tip), 0, column)
         for row, letter in enumerate(LETTERS, 1):
