@@ -19,6 +19,7 @@ _MARKS = {
 }
 _SNIFFED_BYTES = 2**16
 _BLOCK_CHARACTERS = 2**19
+_STRAY_NULS = 2
 _LONGEST_LINE = 2**26
 
 
@@ -54,9 +55,9 @@ def line_blocks(path: Path, encoding: str) -> Generator[list[str], None, None]:
             while text := file.read(_BLOCK_CHARACTERS):
                 # Joined files leave marks in the middle, and loggers pad the end.
                 text = text.replace("\ufeff", "").replace("\x1a", "").rstrip("\0")
-                if "\0" in text:
+                if text.count("\0") > _STRAY_NULS:
                     raise FileError(path, "is not text, nor in any other format that can be read")
-                *lines, unfinished = (unfinished + text).split("\n")
+                *lines, unfinished = (unfinished + text.replace("\0", "")).split("\n")
                 if len(unfinished) > _LONGEST_LINE:
                     raise FileError(path, f"has a line of over {_LONGEST_LINE:,} characters")
                 if lines:

@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from fmm_workbench.formats.ecg_channels import Verdict, is_lead_name, judge
 from fmm_workbench.formats.signal_file import Channel
@@ -48,8 +49,9 @@ class Heading:
 
 def column_headings(above: Sequence[str], separator: str, width: int) -> list[Heading]:
     """One for each column; empty where the file gives none."""
-    lines = [line for line in above if re.search(r"\w", line)][-2:]
+    lines = [line for line in above if re.search(r"\w", line)][-4:]
     rows = [_heading_cells(line, separator, width) for line in lines]
+    rows = [row for row in rows if sum(map(cells.is_number, row[1:])) * 2 < width][-2:]
     units = [""] * width
     # A lone V is the chest lead.
     if rows and _is_unit_row(rows[-1]) and (len(rows) > 1 or rows[-1] != ["V"]):
@@ -59,7 +61,10 @@ def column_headings(above: Sequence[str], separator: str, width: int) -> list[He
     named = [_with_unit(cell) for cell in rows[-1]] if rows else []
     if not _reads_like_headings(named):
         named = [Heading(unit=heading.unit) for heading in named] or [Heading()] * width
-    return [Heading(own.name, own.unit or unit) for own, unit in zip(named, units, strict=True)]
+    return [
+        Heading("" if _may_be_a_person(own.name) else own.name, own.unit or unit)
+        for own, unit in zip(named, units, strict=True)
+    ]
 
 
 def interval_s(unit: str) -> float | None:
@@ -71,7 +76,7 @@ def interval_s(unit: str) -> float | None:
 
 def _heading_cells(line: str, separator: str, width: int) -> list[str]:
     """Empty unless the line has a cell for each column."""
-    line = unicodedata.normalize("NFC", re.sub(r"^(?:#+|//|%) *(?=[\w\"'(\[])", "", line[:50_000]))
+    line = unicodedata.normalize("NFKC", re.sub(r"^(?:#+|//|%) *(?=[\w\"'(\[])", "", line[:50_000]))
     splits = [cells.split(line, separator)]
     if separator == cells.SPACES:
         splits += [
@@ -126,6 +131,23 @@ def _is_plain(name: str) -> bool:
     return all(_PLAIN_WORD.fullmatch(word) or is_lead_name(word) for word in words)
 
 
+def _may_be_a_person(name: str) -> bool:
+    """Two capitalised words in a row that mean nothing here."""
+    strange = [
+        (word.istitle() or word.isupper())
+        and len(word) > 2
+        and not (_is_plain(word) or _is_known(word))
+        for word in re.split(r"[ ,^]+", name)
+        if word.isalpha()
+    ]
+    return any(first and second for first, second in pairwise(strange))
+
+
+def _is_known(name: str) -> bool:
+    named = TIME_NAME.search(name) or COUNT_NAME.search(name)
+    return bool(named) or judge(Channel(name, "", None, 0)) is not Verdict.UNKNOWN
+
+
 def _reads_like_headings(row: Sequence[Heading]) -> bool:
     filled = [heading for heading in row if heading.name or heading.unit]
     if len(filled) * 2 < len(row) or not row:
@@ -135,9 +157,5 @@ def _reads_like_headings(row: Sequence[Heading]) -> bool:
     if len(filled) == 2 and PRIVATE.search(filled[0].name):
         return _is_plain(filled[1].name)
     return all(_is_plain(heading.name) for heading in filled) or any(
-        heading.unit
-        or TIME_NAME.search(heading.name)
-        or COUNT_NAME.search(heading.name)
-        or judge(Channel(heading.name, "", None, 0)) is not Verdict.UNKNOWN
-        for heading in filled
+        heading.unit or _is_known(heading.name) for heading in filled
     )

@@ -14,6 +14,7 @@ from fmm_workbench.formats.questions import NeedsAnswer
 from fmm_workbench.formats.text import cells
 from fmm_workbench.formats.text.cells import ONE_COLUMN, SPACES
 from fmm_workbench.formats.text.headings import column_headings
+from fmm_workbench.formats.text.preamble import read_preamble
 from fmm_workbench.model.errors import FileError
 
 _SEPARATORS = ("\t", ";", "|", ",", SPACES, ONE_COLUMN)
@@ -42,6 +43,8 @@ class Layout:
     first_row: int
     """Counted in lines from 0."""
     columns: tuple[Column, ...]
+    most_cells: int
+    """The heading may name columns that few rows reach."""
 
 
 def is_blank(line: str) -> bool:
@@ -62,12 +65,14 @@ def find_layout(path: Path, head: Sequence[str], decimal: str | None) -> Layout:
         raise FileError(path, "holds no table of numbers, nor any other format that can be read")
     kinds = _kinds(path, [cells.split(line, separator) for line in sample])
     first_row = _first_row(path, head, separator, kinds)
-    if separator == "," and _commas_are_decimal(path, head, first_row, sample, decimal):
+    if separator == "," and _commas_are_decimal(path, head[:first_row], body[:2000], decimal):
         separator, kinds = ONE_COLUMN, [Kind.NUMBER]
         first_row = _first_row(path, head, separator, kinds)
     lines = [line for line in head[first_row:] if not is_blank(line) and not is_comment(line)]
     rows = [cells.split(line, separator) for line in lines[:: len(lines) // _SAMPLED_ROWS + 1]]
-    return Layout(separator, first_row, _columns(path, rows, kinds, decimal))
+    heading = cells.split(head[first_row - 1], separator) if first_row else []
+    most_cells = max(len(kinds), sum(map(bool, heading)))
+    return Layout(separator, first_row, _columns(path, rows, kinds, decimal), most_cells)
 
 
 def _fit(sample: Sequence[str], separator: str) -> float:
@@ -119,21 +124,25 @@ def _first_row(path: Path, head: Sequence[str], separator: str, kinds: Sequence[
             confirmed += 1
             if confirmed == 4:
                 break
-        elif len(row) * 2 > len(kinds) and values * 2 >= len(filled) and not _counts_columns(row):
+        elif (
+            len(row) * 2 > len(kinds) and values * 2 >= len(filled) and not _is_numeric_heading(row)
+        ):
             start = number
     if start is None or not valued:
         raise FileError(path, "holds no table of numbers")
     return start
 
 
-def _counts_columns(row: Sequence[str]) -> bool:
-    """pandas heads unnamed columns 0, 1, 2."""
+def _is_numeric_heading(row: Sequence[str]) -> bool:
+    """pandas heads unnamed columns 0, 1, 2, and AcqKnowledge heads each with its length."""
     names = list(row if row[0] else row[1:])
+    if not row[0] and len(set(names) - {""}) == 1 and re.fullmatch(r"\d{4,}", max(names)):
+        return True
     return len(row) > 1 and names == [str(number) for number in range(len(names))]
 
 
 def _commas_are_decimal(
-    path: Path, head: Sequence[str], first_row: int, sample: Sequence[str], decimal: str | None
+    path: Path, above: Sequence[str], sample: Sequence[str], decimal: str | None
 ) -> bool:
     """Whether ``35,125`` is one number or two."""
     pairs = [
@@ -147,8 +156,10 @@ def _commas_are_decimal(
         return False
     if decimal:
         return decimal == "comma"
-    if all(heading.name for heading in column_headings(head[:first_row], ",", 2)):
+    if all(heading.name for heading in column_headings(above, ",", 2)):
         return False
+    if read_preamble(above).lead:
+        return True
     if any(pair[0] == "-0" or re.match(r"0\d", pair[-1]) for pair in pairs if len(pair) == 2):
         return True
     firsts = [cells.number(pair[0], ",") or 0 for pair in pairs]

@@ -49,9 +49,9 @@ def read_preamble(lines: Sequence[str]) -> Preamble:
         key, *values = [cell for cell in re.split(r"\s*[\"',;:=\t]+\s*", line.strip()) if cell] or [
             ""
         ]
-        if len(set(values)) == 1 and not is_lead_name(key):
+        if values and not is_lead_name(key):
             last_word = values[0].rpartition(" ")[2]
-            if _LEAD_KEY.search(key) and is_lead_name(last_word):
+            if _LEAD_KEY.search(_folded(key)) and is_lead_name(last_word):
                 lead = last_word
             elif millivolts_per(values[0]) and _names_unit(key, values[0]):
                 unit = values[0]

@@ -40,9 +40,18 @@ def read_text(path: Path, options: Options) -> SignalFile:
         table = read_table(path, layout, above, chain([head[layout.first_row :]], blocks))
     preamble = read_preamble(above)
     headings = _headings(above, layout, preamble)
+    empty = [index for index, values in table.columns.items() if np.isnan(values).all()]
+    if (
+        any(millivolts_per(headings[i].unit) and not headings[i].name for i in empty)
+        and preamble.unit
+    ):
+        headings = [Heading()] * len(headings)  # "Unit,mV" is a setting, padded by a spreadsheet.
     notes = list(table.notes)
     if encoding == WESTERN and not options.get("encoding"):
-        notes += _check_code_page(path, headings)
+        notes += _check_code_page(
+            path,
+            [h for h, c in zip(headings, layout.columns, strict=True) if c.kind is Kind.NUMBER],
+        )
     series = {
         index: Series(headings[index], values, layout.columns[index].kind is Kind.CLOCK)
         for index, values in table.columns.items()

@@ -132,7 +132,7 @@ class _Parser:
                 return NeedsAnswer(self._path, problem, "decimal", ("point", "comma"))
             if re.match(r"[-+.,]?\d", row[index]):
                 return FileError(self._path, f"{where} is not a {self.used[index].kind.value}")
-        width = len(self._layout.columns)
+        width = self._layout.most_cells
         if not unread and self._layout.separator == "," and any(map(cells.is_number, row[width:])):
             return FileError(self._path, f"line {number:,} has {len(row)} cells, not {width}")
         return None

@@ -52,7 +52,7 @@ class Series:
         if self.named_as_time:
             return bool(min(rising, falling) < 0.1 or TIME_NAME.search(self.heading.name))
         if judge(Channel(self.heading.name, "", None, 0)) is Verdict.ECG:
-            return False
+            return bool(rising == 1 and np.ptp(steps) < 0.01 * steps[0])
         return bool(max(rising, falling) > 0.98 or np.mean(steps == 1) > 0.9)
 
 
@@ -141,7 +141,9 @@ def _with_unstamped_rows(rows: Ints, grid: Grid) -> tuple[Ints, Grid]:
     fits = np.append(np.diff(rows) == np.diff(grid.positions), True)
     kept = fits[previous] | (every == rows[previous])
     positions = grid.positions[previous] + every - rows[previous]
-    return every[kept], Grid(grid.step, positions[kept], grid.scatter)
+    leading = np.arange(rows[0])
+    positions = np.concatenate([leading, positions[kept] + rows[0]])
+    return np.concatenate([leading, every[kept]]), Grid(grid.step, positions, grid.scatter)
 
 
 def _fault(series: Series) -> str:

@@ -45,6 +45,12 @@ LAYOUTS = {
     + CLEAN.replace("\n1.0,", "\n,,\n\n1.0,"),
     "footer": CLEAN + "\nTotal,12.5,3\nExported by a recorder\n",
     "repeated heading": CLEAN.replace("\n2.0,", f"\ntime (s),{UNITS}\n# paused\n2.0,"),
+    "full-width brackets": CLEAN.replace("(", "（").replace(")", "）"),
+    "row of gains": table("{s},{a},{b}", f"time,{UNITS}\nGain,1.0,1.0"),
+    "row of lengths": table("{s},{a},{b},", f"sec,{UNITS},\n,1000,1000,"),
+    "columns that few rows reach": CLEAN.replace("V5 (mV)", "V5 (mV),hr,rr").replace(
+        "\n2.0,", ",72,830\n2.0,"
+    ),
     "unit row": table("{s},{a},{b}", "TIME,II,V5\n[S],[MV],[MV]"),
     "commented heading": table("{s:.6e} {a:.6e} {b:.6e}", "# time_s II_mV V5_mV"),
     "index and notes": table("{n},{s},{a},ok,{b}", ",time,II/mV,note,V5/mV"),
@@ -124,7 +130,7 @@ def test_a_cell_without_a_number_is_a_gap_of_one_sample(read, cell):
 
 
 def test_a_row_without_a_time_keeps_its_place(read):
-    assert_clean(read(CLEAN.replace("\n2.0,", "\n,")))
+    assert_clean(read(CLEAN.replace("\n2.0,", "\n,").replace("\n0.0,", "\nn/a,")))
 
 
 def test_a_repeated_row_counts_once(read):
@@ -142,6 +148,16 @@ def test_missing_rows_are_gaps_and_are_reported(read, row, head):
         whole(recording)[0], np.where(np.isin(range(COUNT), rows), MV[0], np.nan)
     )
     assert any("301 samples" in note for note in read_signals(recording.source.path, {}).notes)
+
+
+@pytest.mark.parametrize("padding", ["", ",", ",,seen"])
+def test_settings_above_one_column_give_its_rate_unit_and_lead(read, padding):
+    text = table("{ua}", "Fréquence,250 hertz\n\nDérivation,Dérivation II\nUnité,µV\n\n")
+    recording = read(
+        text.replace("\n", padding + "\n").replace("\n,,seen", "\n").replace("µV,,", "µV,")
+    )
+    assert (recording.fs, recording.leads[0].name, recording.leads[0].unit) == (250, "II", "mV")
+    np.testing.assert_allclose(whole(recording), MV[:1])
 
 
 def test_one_column_of_decimal_commas_is_not_two_columns(read):
