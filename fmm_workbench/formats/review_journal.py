@@ -82,7 +82,7 @@ class ReviewJournal:
         self._append(header | _file_fields(self.file), arrays)
 
     def _follow(self, change: Change) -> None:
-        header: dict[str, Any] = {"type": change.kind, "position": int(self.review.position)}
+        header: dict[str, Any] = {"type": change.kind}
         arrays: Columns = {}
         if change.kind == "edit" and (edit := change.edit):
             header |= {name: getattr(edit, name) for name in _EDIT_FIELDS}
@@ -191,7 +191,7 @@ def _replay(journal: Journal) -> tuple[Review, SavedFile | None]:
 
 def _perform(review: Review, record: Record) -> None:
     header, arrays = record.header, record.arrays
-    review.position = header["position"]
+    review.position = header.get("sample", review.position)
     match header["type"]:
         case "edit":
             values = {name: header[name] for name in _EDIT_FIELDS}

@@ -62,7 +62,8 @@ def qrs_range(review: Review, row: int) -> tuple[int, int]:
     marks = review.beats.marks
     low = int(marks[row - 1].max()) + 1 if row else 0
     following = marks[row + 1] if row + 1 < len(marks) else np.array([review.recording.samples])
-    return low, int(following[following != ABSENT].min()) - 1
+    qrs = int(review.beats.qrs[row])
+    return min(low, qrs), max(int(following[following != ABSENT].min()) - 1, qrs)
 
 
 def beat_edit(review: Review, row: int, title: str, after: Beat) -> Edit:

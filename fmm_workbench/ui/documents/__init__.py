@@ -51,5 +51,5 @@ def install(host: Host) -> None:
     tip = "The name that is kept with each of your edits."
     add("file.reviewer", "Re&viewer's name…", current.ask_reviewer, tip=tip)
 
-    add = host.commands.group("File", 99, host.session.is_open)
+    add = host.commands.group("File", 98, host.session.is_open)
     add("file.close", "&Close", opener.close, "Ctrl+W", tip="Close this review.")

@@ -58,7 +58,7 @@ def may_replace(parent: QWidget, title: str, paths: list[Path]) -> bool:
     if not names:
         return True
     text = f"{' and '.join(names)} already {'exists' if len(names) == 1 else 'exist'}."
-    return ask(parent, title, text, ["Choose another name", "Replace"], cancel=False) == "Replace"
+    return ask(parent, title, text, ["Choose another name", "Replace"]) == "Replace"
 
 
 def _documents() -> Path:

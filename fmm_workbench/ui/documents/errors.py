@@ -11,12 +11,11 @@ from pathlib import Path
 from types import TracebackType
 
 from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtWidgets import QMessageBox
 
 from fmm_workbench.model.errors import WorkbenchError
 from fmm_workbench.paths import user_data_dir
 from fmm_workbench.ui.host import Host
-from fmm_workbench.ui.text import ask, show_error
+from fmm_workbench.ui.text import show_error
 
 _log = logging.getLogger("fmm_workbench")
 
@@ -93,17 +92,14 @@ class ErrorReporter(QObject):
             if expected:
                 show_error(self._host.window, "FMM Workbench", str(error))
             else:
-                self._offer_saving(error)
+                self._show_unexpected(error)
         finally:
             self._is_showing = False
 
-    def _offer_saving(self, error: BaseException) -> None:
+    def _show_unexpected(self, error: BaseException) -> None:
         text = (
-            "Something unexpected went wrong. Your work is still in the window.\n\n"
+            "Something unexpected went wrong. Your work is still here, and can be saved.\n\n"
             f"{type(error).__name__}: {str(error)[:300]}\n\n"
             f"Details for a bug report are in {log_path()}"
         )
-        choices = ["Continue", *(["Save as…"] if self._host.session.is_open() else [])]
-        icon = QMessageBox.Icon.Critical
-        if ask(self._host.window, "Unexpected error", text, choices, icon, False) == "Save as…":
-            self._host.commands.action("file.save_as").trigger()
+        show_error(self._host.window, "Unexpected error", text)

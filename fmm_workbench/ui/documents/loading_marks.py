@@ -1,11 +1,11 @@
 """Loading a WFDB annotation file as the marks to correct."""
 
-import glob
+import re
 from functools import partial
 from pathlib import Path
 
 from fmm_workbench.agreement.matching import UNMATCHED
-from fmm_workbench.formats.annotations import list_annotators, read_marks
+from fmm_workbench.formats.annotations import read_marks
 from fmm_workbench.model.errors import FileError, WorkbenchError
 from fmm_workbench.model.marks import MarkSet
 from fmm_workbench.review.document import Review
@@ -24,12 +24,10 @@ def choose_marks(host: Host) -> None:
     review = host.session.require_review()
     if not review.is_fitted:
         raise WorkbenchError("Marks can be loaded once the fit has finished.")
-    known = " ".join(f"*{glob.escape(path.suffix)}" for path in list_annotators(review.recording))
-    stem = review.recording.name.replace(" ", "?")
-    filters = f"This recording's annotations ({known.replace('*', stem)});;" * bool(known)
-    path = dialogs.choose_file(
-        host.window, _TITLE, f"{filters}All files (*)", source_folder(review)
-    )
+    # Qt's name filters take few characters literally.
+    stem = re.sub(r"[^A-Za-z0-9_.-]", "?", review.recording.name)
+    filters = f"This recording's files ({stem}.*);;All files (*)"
+    path = dialogs.choose_file(host.window, _TITLE, filters, source_folder(review))
     if path is not None:
         host.tasks.start(lambda _: read_marks(path, review.fs), partial(_offer, host, review, path))
 

@@ -12,7 +12,7 @@ from fmm_workbench.ui.documents.saving import Saver
 from fmm_workbench.ui.host import Host
 from fmm_workbench.ui.text import ask, count
 
-_RECOVER, _LATER, _DISCARD = "Recover", "Later", "Discard the edits"
+_RECOVER, _DISCARD = "Recover", "Discard the edits"
 
 
 class Recovery(QObject):
@@ -29,7 +29,7 @@ class Recovery(QObject):
         found = unsaved_work()
         chosen = None
         for work in found:
-            answer = _LATER if chosen else self._ask(work)
+            answer = None if chosen else self._ask(work)
             if answer == _RECOVER and self._saver.may_close():
                 chosen = work
             elif answer == _DISCARD:
@@ -47,9 +47,8 @@ class Recovery(QObject):
         details = [str(work.source)] if work.source else []
         if work.time:
             details.append(f"Last edit: {datetime.fromisoformat(work.time):%Y-%m-%d %H:%M}")
-        text = "\n".join([text, "", *details]).strip()
-        choices = [_RECOVER, _LATER, _DISCARD]
-        return ask(self._host.window, "Recover unsaved work", text, choices, cancel=False)
+        text = "\n".join([text, *details, "", "Cancel keeps the work for another time."])
+        return ask(self._host.window, "Recover unsaved work", text, [_RECOVER, _DISCARD])
 
     def _attach(self, journal: ReviewJournal) -> None:
         path = journal.review.recording.source.path
