@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 
+from fmm_workbench import __version__
+from fmm_workbench.cli import desktop
 from fmm_workbench.cli.options import add_reading_options, reading_options
 from fmm_workbench.model.errors import WorkbenchError
 
@@ -69,13 +71,16 @@ def _run_window(arguments: list[str]) -> int:
         "path", nargs="?", type=Path, metavar="FILE | FOLDER", help="a recording, review or folder"
     )
     start.add_argument("--demo", action="store_true", help="open the built-in recording")
-    parser.add_argument("--version", action="store_true", help="show the version and exit")
+    parser.add_argument("--version", action="version", version=f"{PROGRAM} {__version__}")
     add_reading_options(parser)
     args = parser.parse_args(arguments)
-    if args.version:
-        from importlib.metadata import version
-
-        print(PROGRAM, version(PROGRAM))
-        return 0
+    if not desktop.has_screen():
+        raise WorkbenchError(
+            "there is no screen to open the window on (DISPLAY is not set). "
+            f"These commands work without one: {', '.join(COMMANDS)}"
+        )
+    if missing := desktop.missing_packages(x11="QT_QPA_PLATFORM" not in os.environ):
+        # Only advice: Qt may find them where the system's loader does not.
+        print(desktop.install_advice(missing), file=sys.stderr)
     app = import_module("fmm_workbench.ui.app")
     return int(app.run(args.path, args.demo, reading_options(args)))

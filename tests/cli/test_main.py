@@ -40,3 +40,11 @@ def test_without_a_command_the_window_gets_the_file_and_the_answers(monkeypatch)
     assert main(["a.csv", "--fs", "250", "--channels", "II, V5"]) == main(["--demo"]) == 0
     answers = {"fs": 250, "channels": ["II", "V5"]}
     assert calls == [(Path("a.csv"), False, answers), (None, True, {})]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a screen")
+def test_without_a_screen_the_window_says_so_instead_of_crashing(monkeypatch, capsys):
+    for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"):
+        monkeypatch.delenv(name, raising=False)
+    assert main(["--demo"]) == 1
+    assert "no screen" in capsys.readouterr().err
