@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
@@ -72,6 +73,9 @@ class ImportDialog(QDialog):
         self._buttons.rejected.connect(self.reject)
         self.open_button = self._buttons.button(standard.Open)
         self.open_button.setDefault(True)
+        self.open_button.setProperty("role", "primary")
+        for button in self._buttons.buttons():
+            button.setIcon(QIcon())
 
         side = QWidget()
         side.setFixedWidth(_SIDE_PX)
@@ -215,6 +219,4 @@ class ImportDialog(QDialog):
         size = f"{span * scale:,.4g} mV" if scale else f"{span:,.4g} {channel.unit}".strip()
         ticked = self.channels.item(index).checkState() == Qt.CheckState.Checked
         chosen = ticked or not self.channels.isEnabled()
-        return Lane(
-            f"{channel.name}  ·  {size} from lowest to highest", values, attempt.rate(index), chosen
-        )
+        return Lane(f"{channel.name}  ·  {size} peak to peak", values, attempt.rate(index), chosen)
