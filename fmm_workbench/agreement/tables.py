@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import isnan, nan
+from operator import itemgetter
 from typing import NamedTuple
 
 from fmm_workbench.agreement import published
@@ -132,13 +133,13 @@ def detection_table(agreement: Agreement) -> Table:
     for symbol, counts in agreement.detection_by_symbol().items():
         name = f"{symbol}  {BEAT_SYMBOLS.get(symbol, '')}"
         rows.append([name, counts.tp + counts.fn, counts.tp, nan, counts.fn, counts.se, *[nan] * 3])
+    title = f"QRS complexes within {BEAT_WINDOW_MS:g} ms"
+    columns = (Column("Beats"), MARKED, *COUNT_COLUMNS)
+    if not agreement.is_partial:
+        return Table(title, columns, rows)
+    without_fp = itemgetter(0, 1, 2, 4, 5)
     note = "The reference marks only some beats, so extra ones are not counted."
-    return Table(
-        f"QRS complexes within {BEAT_WINDOW_MS:g} ms",
-        (Column("Beats"), MARKED, *COUNT_COLUMNS),
-        rows,
-        note if agreement.is_partial else "",
-    )
+    return Table(title, without_fp(columns), [without_fp(row) for row in rows], note)
 
 
 def published_table(evaluation: Evaluation, letter: str) -> Table:
@@ -153,6 +154,8 @@ def published_table(evaluation: Evaluation, letter: str) -> Table:
         for counting in (Counting.STRICT, Counting.PAPER)
     ]
     note = f"Published rows: the QT database's first lead, from {published.SOURCE}."
+    if evaluation.trial.test is None and not evaluation.trial.single_lead:
+        note += " This fit used all leads."
     if len(agreement) != published.BEATS:
         note += f" They cover {published.BEATS:,} beats, and this run {len(agreement):,}."
     if letter == "T":
@@ -199,7 +202,8 @@ def record_table(
         columns += R2_COLUMNS
         for row, record in zip(rows, records, strict=True):
             row += mean_and_sd(record.r2)
-    return Table("Records", columns, rows)
+    rule = f": peaks within {tolerance_ms:g} ms, {COUNTING_TITLES[counting]}"
+    return Table("Records" + rule * total.agreement.has_waves, columns, rows)
 
 
 def summary_lines(evaluation: Evaluation) -> list[str]:

@@ -45,15 +45,15 @@ def scatter(
     """Points, and a named dashed line at each of ``levels``. Points that coincide stand once."""
     known = ~np.isnan(across + up)
     across, up = across[known], up[known]
-    x, y = _axes(_padded(across), _padded(np.append(up, list(levels.values()))), 520, 300)
+    x, y = _axes(_padded(across), _padded(np.append(up, list(levels.values()))), 420, 290)
     points = np.unique(np.column_stack([x.px(across), y.px(up)]).round(), axis=0)
     dots = "".join(f"M{left:g},{top:g}h.1" for left, top in points)
     parts = [element("path", d=dots, stroke=_INK, stroke_width=2.4, stroke_linecap="round")]
     for name, level in levels.items():
         line = f"M{x.start_px},{y.px(level)}H{x.stop_px}"
         parts.append(element("path", d=line, stroke="#1c2330", stroke_dasharray="4 3"))
-        parts.append(_text(name, x.stop_px, y.px(level) - 3, "end"))
-    return _framed(x, y, x_title, y_title, *parts)
+        parts.append(_text(name, x.stop_px + 5, y.px(level) + 4, "start"))
+    return _framed(x, y, x_title, y_title, *parts, right_px=105)
 
 
 def _padded(values: Floats) -> tuple[float, float]:
@@ -67,7 +67,9 @@ def _axes(
     return _Axis(*across, _LEFT, width - _RIGHT), _Axis(*up, height - _BOTTOM, _TOP)
 
 
-def _framed(x: _Axis, y: _Axis, x_title: str, y_title: str, *content: Markup) -> Markup:
+def _framed(
+    x: _Axis, y: _Axis, x_title: str, y_title: str, *content: Markup, right_px: int = _RIGHT
+) -> Markup:
     grid = "".join(f"M{x.start_px},{top}H{x.stop_px}" for top in y.px(y.ticks()))
     grid += "".join(f"M{left},{y.start_px}V{y.stop_px}" for left in x.px(x.ticks()))
     upright = _text(y_title, -(y.start_px + y.stop_px) / 2, 12)
@@ -79,7 +81,7 @@ def _framed(x: _Axis, y: _Axis, x_title: str, y_title: str, *content: Markup) ->
         *(_text(f"{tick:z.0f}", _LEFT - 5, y.px(tick) + 4, "end") for tick in y.ticks()),
         _text(x_title, (x.start_px + x.stop_px) / 2, y.start_px + 32),
         element("g", upright, transform="rotate(-90)"),
-        viewBox=f"0 0 {x.stop_px + _RIGHT} {y.start_px + _BOTTOM}",
+        viewBox=f"0 0 {x.stop_px + right_px} {y.start_px + _BOTTOM}",
         font_size=11,
         role="img",
         aria_label=f"{y_title} against {x_title}",

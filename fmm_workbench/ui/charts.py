@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPen, QWheelEvent
 
 from fmm_workbench.model.arrays import Floats, Ints
@@ -63,6 +63,8 @@ class Chart(ThemedPlot):
         """With ``zooms_time`` the wheel changes the height only over the left axis."""
         super().__init__(bottom, left)
         self._zooms_time = zooms_time
+        if zooms_time:
+            _TimeTitle(self)
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setMinimumSize(150, 100)
@@ -80,6 +82,8 @@ class Chart(ThemedPlot):
             self.getAxis(side).setStyle(maxTickLevel=1, tickLength=3)
         self._box.sigRangeChangedManually.connect(self._leave_home)
         self.scene().sigMouseClicked.connect(self._click)
+        theme.changed.connect(self._ink_axes)
+        self._ink_axes()
 
     def sizeHint(self) -> QSize:
         return self.minimumSize()
@@ -132,6 +136,12 @@ class Chart(ThemedPlot):
             np.subtract(x, left) * (self._box.width() / (right - left)),
             np.subtract(high, y) * (self._box.height() / (high - low)),
         )
+
+    def _ink_axes(self) -> None:
+        """pyqtgraph's own pens are one device pixel wide, which vanishes in print."""
+        for side in ("left", "bottom"):
+            self.getAxis(side).setPen(theme.pen(theme.colours().muted, 0.8))
+            self.getAxis(side).setTextPen(theme.pen(theme.colours().text))
 
     def _leave_home(self, moved_axes: Sequence[bool]) -> None:
         self._is_home = False
@@ -232,6 +242,22 @@ class Chart(ThemedPlot):
             free_from = top + metrics.height()
         for number, text in reversed(list(enumerate(self.points.legend))):
             width = caption(f"● {text}", width, 0, theme.series_colour(number))
+
+
+class _TimeTitle(QObject):
+    """The time axis spends room on its title only in a figure."""
+
+    def __init__(self, chart: Chart) -> None:
+        super().__init__(chart)
+        self._axis = chart.getAxis("bottom")
+        self._axis.setLabel("Time from the start")
+        self._axis.showLabel(False)
+        chart.installEventFilter(self)
+
+    def eventFilter(self, chart: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.DynamicPropertyChange:
+            self._axis.showLabel(bool(chart.property("exporting")))
+        return False
 
 
 def padded_range(values: Floats, least: float) -> tuple[float, float]:

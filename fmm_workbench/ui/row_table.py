@@ -179,7 +179,7 @@ class RowTable(QTableView):
         spare_px = self.viewport().width() - sum(self._widths_px)
         for column, width_px in enumerate(self._widths_px):
             if self._stretch is None:
-                width_px += max(spare_px, 0) // len(self._widths_px)
+                width_px += (max(spare_px, 0) + column) // len(self._widths_px)
             elif column == self._stretch:
                 width_px = max(width_px + spare_px, _NARROWEST_PX)
             self.setColumnWidth(column, width_px)

@@ -34,7 +34,7 @@ def install(host: Host) -> None:
          "Go to the previous beat that differs from the reference."),
         ("adopt", "Analysis", "Adopt the reference's mark", walk.adopt, "G",
          "Take the selected mark from the reference, or else whatever disagrees in this beat."),
-        ("adopt-all", "Analysis", "Adopt all the reference's marks of the beat", walk.adopt_all, "Shift+G",
+        ("adopt-all", "Analysis", "Adopt all the reference's marks", walk.adopt_all, "Shift+G",
          "Take every mark that the reference has on this beat."),
     ):  # fmt: skip
         host.add_command(

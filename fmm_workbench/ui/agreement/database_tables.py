@@ -30,7 +30,6 @@ class DatabaseTables(QStackedWidget):
         self.records = RowTable("Records")
         header = self.records.horizontalHeader()
         header.setSortIndicator(0, Qt.SortOrder.AscendingOrder)
-        header.setSortIndicatorShown(True)
         header.setSectionsClickable(True)
         self.records.padding_px = 16
         records_page = QWidget()
@@ -92,6 +91,7 @@ class DatabaseTables(QStackedWidget):
         chosen = [self._shown[index.row()] for index in self.records.selectedIndexes()[:1]]
         self._shown = [evaluation.records[row] for row in order]
         titles = [title.replace(" ", "\n", 1) for title in table.header]
+        titles[column] += " ▴" if sign > 0 else " ▾"
         tips = [kind.meaning for kind in table.columns]
         self.records.fill(titles, len(order), lambda row: texts[order[row]], tips)
         if chosen:

@@ -1,6 +1,6 @@
 """The dialog that exports a view as a figure."""
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSignalBlocker, QSize, QSizeF, Qt
 from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -12,7 +12,6 @@ from PySide6.QtWidgets import (
     QLabel,
     QSpinBox,
     QVBoxLayout,
-    QWidget,
 )
 
 from fmm_workbench.model.errors import WorkbenchError
@@ -20,24 +19,24 @@ from fmm_workbench.ui import theme
 from fmm_workbench.ui.documents.dialogs import choose_target, writable_folder
 from fmm_workbench.ui.host import Host
 from fmm_workbench.ui.preferences import remember, remembered_text
+from fmm_workbench.ui.strip.view import Strip
 from fmm_workbench.ui.survey import figures
 from fmm_workbench.ui.text import label, show_error
 
 _TITLE = "Export a figure"
 _VIEWS = {
-    "editor": "Beat editor",
-    "strip": "Strip",
-    "overview": "Overview",
-    "groups": "Shape groups",
-    "trend": "Trend",
-    "rr-scatter": "RR scatter",
-    "histogram": "Error histogram",
-    "bland-altman": "Bland–Altman plot",
+    "editor": ("Beat editor", 175, 95),
+    "strip": ("Strip", 175, 70),
+    "overview": ("Overview", 175, 25),
+    "groups": ("Shape groups", 175, 65),
+    "trend": ("Trend", 175, 60),
+    "rr-scatter": ("RR scatter", 85, 80),
+    "histogram": ("Error histogram", 85, 60),
+    "bland-altman": ("Bland–Altman plot", 85, 70),
 }
+"""Each view's title, and the width and height in mm that suit a journal's page or column."""
 _FORMATS = {".pdf": "PDF (vector)", ".svg": "SVG (vector)", ".png": f"PNG ({figures.PNG_DPI} dpi)"}
-_PREVIEW = QSize(560, 300)
-_COLUMN_MM, _PAGE_MM = 85, 175
-_WIDE_PX = 500
+_PREVIEW = QSize(600, 330)
 
 
 class ExportDialog(QDialog):
@@ -47,44 +46,48 @@ class ExportDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._host = host
         self.view_box, self.format_box = QComboBox(), QComboBox()
-        for name, title in _VIEWS.items():
+        for name, (title, _, _) in _VIEWS.items():
             if name in host.views and host.views[name].isVisible():
                 self.view_box.addItem(title, name)
         for suffix, title in _FORMATS.items():
             self.format_box.addItem(title, suffix)
         for box, key in ((self.view_box, "figure/view"), (self.format_box, "figure/format")):
             box.setCurrentIndex(max(box.findData(remembered_text(key)), 0))
-        self.width_mm = QSpinBox(suffix=" mm", minimum=30, maximum=400, singleStep=5)
-        self.height_text = label(role="muted")
+        self.width_mm = QSpinBox(suffix=" mm", minimum=60, maximum=400, singleStep=5)
+        self.height_mm = QSpinBox(suffix=" mm", minimum=25, maximum=300, singleStep=5)
         self.light = QCheckBox("&Light colours, for print")
         self.light.setChecked(True)
         self.preview = QLabel(alignment=Qt.AlignmentFlag.AlignCenter)
         self.preview.setFixedSize(_PREVIEW)
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.save = self.buttons.addButton("&Export…", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.save.setEnabled(self.view_box.count() > 0)
         self._lay_out()
         self.view_box.currentIndexChanged.connect(self._choose_view)
         self.light.toggled.connect(self._show_preview)
-        self.width_mm.valueChanged.connect(self._show_height)
+        for spin in (self.width_mm, self.height_mm):
+            spin.setKeyboardTracking(False)
+            spin.valueChanged.connect(self._show_preview)
         self.buttons.accepted.connect(self._export)
         self.buttons.rejected.connect(self.reject)
-        if self.view_box.count():
-            self._choose_view()
+        self._choose_view()
 
     @property
-    def _view(self) -> QWidget:
-        return self._host.views[self.view_box.currentData()]
+    def figure(self) -> figures.Figure:
+        views, size_mm = self._host.views, QSizeF(self.width_mm.value(), self.height_mm.value())
+        strip = views["strip"]
+        assert isinstance(strip, Strip)
+        view = views[self.view_box.currentData()]
+        return figures.Figure(view, size_mm, strip.px_per_mm, self.light.isChecked())
 
     def _lay_out(self) -> None:
         form = QFormLayout()
         form.addRow("&View", self.view_box)
         form.addRow("&Format", self.format_box)
         form.addRow("&Width", self.width_mm)
-        form.addRow("", self.height_text)
+        form.addRow("&Height", self.height_mm)
         if theme.colours() is theme.DARK:
             form.addRow(self.light)
-        hint = "A figure has the shape of its view. Show a panel to find its plots here."
+        hint = "Any view on screen can be exported. Show a panel to find its plots here."
         form.addRow(label(hint, "muted", wrap=True))
         row = QHBoxLayout()
         row.setSpacing(14)
@@ -95,21 +98,16 @@ class ExportDialog(QDialog):
         column.addWidget(self.buttons)
 
     def _choose_view(self) -> None:
-        self.width_mm.setValue(_PAGE_MM if self._view.width() > _WIDE_PX else _COLUMN_MM)
-        self._show_height()
+        size_mm = _VIEWS[self.view_box.currentData()][1:]
+        for spin, length_mm in zip((self.width_mm, self.height_mm), size_mm, strict=True):
+            with QSignalBlocker(spin):
+                spin.setValue(length_mm)
         self._show_preview()
 
-    def _show_height(self) -> None:
-        size = figures.figure_size(self._view)
-        self.height_text.setText(
-            f"{self.width_mm.value() * size.height() / size.width():.0f} mm high"
-        )
-
     def _show_preview(self) -> None:
-        size = figures.figure_size(self._view).scaled(_PREVIEW, Qt.AspectRatioMode.KeepAspectRatio)
-        ratio = self.devicePixelRatioF()
-        with figures.light_colours(self.light.isChecked()):
-            image = figures.figure_image(self._view, 2 * round(size.width() * ratio))
+        figure, ratio = self.figure, self.devicePixelRatioF()
+        size = figure.size_mm.scaled(QSizeF(_PREVIEW), Qt.AspectRatioMode.KeepAspectRatio)
+        image = figure.image(2 * round(size.width() * ratio))
         image = image.scaledToWidth(image.width() // 2, Qt.TransformationMode.SmoothTransformation)
         image.setDevicePixelRatio(ratio)
         self.preview.setPixmap(QPixmap.fromImage(image))
@@ -122,8 +120,7 @@ class ExportDialog(QDialog):
         if path is None:
             return
         try:
-            with figures.light_colours(self.light.isChecked()):
-                figures.write_figure(path, self._view, self.width_mm.value())
+            self.figure.write(path)
         except WorkbenchError as error:
             show_error(self, _TITLE, str(error))
             return

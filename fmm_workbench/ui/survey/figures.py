@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QMarginsF, QPoint, QRect, QRectF, QSize, QSizeF
@@ -16,34 +17,85 @@ PNG_DPI = 600
 _MM_AN_INCH = 25.4
 
 
-def write_figure(path: Path, view: QWidget, width_mm: float) -> None:
-    """The view as it stands on screen, at this width, in the format of the path's suffix."""
-    buffer = QBuffer()
-    buffer.open(QBuffer.OpenModeFlag.WriteOnly)
-    write = {".png": _write_png, ".svg": _write_svg, ".pdf": _write_pdf}[path.suffix.lower()]
-    write(buffer, view, width_mm)
-    write_bytes(path, bytes(buffer.data().data()))
+@dataclass(frozen=True)
+class Figure:
+    """A view laid out anew at the figure's size, so that text and ECG paper keep their scale."""
+
+    view: QWidget
+    size_mm: QSizeF
+    px_per_mm: float
+    is_light: bool = True
+
+    def write(self, path: Path) -> None:
+        """In the format of the path's suffix."""
+        buffer = QBuffer()
+        buffer.open(QBuffer.OpenModeFlag.WriteOnly)
+        {".png": self._png, ".svg": self._svg, ".pdf": self._pdf}[path.suffix.lower()](buffer)
+        write_bytes(path, bytes(buffer.data().data()))
+
+    def image(self, width_px: int) -> QImage:
+        ratio = width_px / self._size_px.width()
+        image = QImage(width_px, int(self._size_px.height() * ratio), QImage.Format.Format_RGB32)
+        image.setDevicePixelRatio(ratio)
+        with QPainter(image) as painter:
+            self._paint(painter)
+        return image
+
+    @property
+    def _size_px(self) -> QSize:
+        return (self.size_mm * self.px_per_mm).toSize()
+
+    def _png(self, buffer: QBuffer) -> None:
+        image = self.image(round(self.size_mm.width() / _MM_AN_INCH * PNG_DPI))
+        dots_a_metre = round(PNG_DPI / _MM_AN_INCH * 1000)
+        image.setDotsPerMeterX(dots_a_metre)
+        image.setDotsPerMeterY(dots_a_metre)
+        QImageWriter(buffer, b"png").write(image)
+
+    def _svg(self, buffer: QBuffer) -> None:
+        svg, dpi = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11), self.view.logicalDpiX()
+        svg.setOutputDevice(buffer)
+        svg.setTitle(self.view.accessibleName())
+        svg.setDescription("Made with FMM Workbench")
+        svg.setResolution(dpi)
+        svg.setSize((self.size_mm * (dpi / _MM_AN_INCH)).toSize())
+        svg.setViewBox(QRect(QPoint(), self._size_px))
+        with QPainter(svg) as painter:
+            self._paint(painter)
+
+    def _pdf(self, buffer: QBuffer) -> None:
+        pdf = QPdfWriter(buffer)
+        pdf.setTitle(self.view.accessibleName())
+        pdf.setCreator("FMM Workbench")
+        # At the screen's resolution, fonts keep their size relative to the drawing.
+        pdf.setResolution(self.view.logicalDpiX())
+        exact = QPageSize.SizeMatchPolicy.ExactMatch
+        pdf.setPageSize(QPageSize(self.size_mm, QPageSize.Unit.Millimeter, "", exact))
+        pdf.setPageMargins(QMarginsF())
+        with QPainter(pdf) as painter:
+            scale = pdf.width() / self._size_px.width()
+            painter.scale(scale, scale)
+            self._paint(painter)
+
+    def _paint(self, painter: QPainter) -> None:
+        view, area = self.view, QRect(QPoint(), self._size_px)
+        canvas = view.viewport() if isinstance(view, QAbstractScrollArea) else view
+        with (
+            _light_colours(self.is_light),
+            _posing(view, area.size() + view.size() - canvas.size()),
+        ):
+            painter.fillRect(area, theme.colours().surface)
+            if isinstance(view, QGraphicsView):
+                view.render(painter, QRectF(area), area)
+            else:
+                canvas.render(painter, QPoint(), QRegion(), QWidget.RenderFlag(0))
 
 
-def figure_size(view: QWidget) -> QSize:
-    """In the screen's pixels."""
-    return _canvas(view).size()
-
-
-def figure_image(view: QWidget, width_px: int) -> QImage:
-    size = figure_size(view)
-    ratio = width_px / size.width()
-    image = QImage(width_px, round(size.height() * ratio), QImage.Format.Format_RGB32)
-    image.fill(theme.colours().surface)
-    image.setDevicePixelRatio(ratio)
-    with QPainter(image) as painter:
-        _paint(painter, view)
-    return image
+# No events are handled while these two hold, so neither reaches the screen.
 
 
 @contextmanager
-def light_colours(wanted: bool) -> Iterator[None]:
-    """Nothing reaches the screen meanwhile, as no events are handled."""
+def _light_colours(wanted: bool) -> Iterator[None]:
     switch = wanted and theme.colours() is theme.DARK
     if switch:
         theme.apply("light")
@@ -54,57 +106,16 @@ def light_colours(wanted: bool) -> Iterator[None]:
             theme.apply("dark")
 
 
-def _canvas(view: QWidget) -> QWidget:
-    return view.viewport() if isinstance(view, QAbstractScrollArea) else view
-
-
-def _paint(painter: QPainter, view: QWidget) -> None:
-    area = QRect(QPoint(), figure_size(view))
-    painter.fillRect(area, theme.colours().surface)
+@contextmanager
+def _posing(view: QWidget, size: QSize) -> Iterator[None]:
+    """A view leaves out its handles and highlights while its ``exporting`` property is set."""
+    before, least, most = view.size(), view.minimumSize(), view.maximumSize()
     view.setProperty("exporting", True)
+    view.setFixedSize(size)
     try:
-        if isinstance(view, QGraphicsView):
-            view.render(painter, QRectF(area), area)
-        else:
-            _canvas(view).render(painter, QPoint(), QRegion(), QWidget.RenderFlag(0))
+        yield
     finally:
+        view.setMinimumSize(least)
+        view.setMaximumSize(most)
         view.setProperty("exporting", False)
-
-
-def _write_png(buffer: QBuffer, view: QWidget, width_mm: float) -> None:
-    image = figure_image(view, round(width_mm / _MM_AN_INCH * PNG_DPI))
-    dots_a_metre = round(PNG_DPI / _MM_AN_INCH * 1000)
-    image.setDotsPerMeterX(dots_a_metre)
-    image.setDotsPerMeterY(dots_a_metre)
-    QImageWriter(buffer, b"png").write(image)
-
-
-def _write_svg(buffer: QBuffer, view: QWidget, width_mm: float) -> None:
-    size, dpi = figure_size(view), view.logicalDpiX()
-    svg = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)
-    svg.setOutputDevice(buffer)
-    svg.setTitle(view.accessibleName())
-    svg.setDescription("Made with FMM Workbench")
-    svg.setResolution(dpi)
-    svg.setSize(size * (width_mm / _MM_AN_INCH * dpi / size.width()))
-    svg.setViewBox(QRect(QPoint(), size))
-    with QPainter(svg) as painter:
-        _paint(painter, view)
-
-
-def _write_pdf(buffer: QBuffer, view: QWidget, width_mm: float) -> None:
-    size = QSizeF(figure_size(view))
-    pdf = QPdfWriter(buffer)
-    pdf.setTitle(view.accessibleName())
-    pdf.setCreator("FMM Workbench")
-    # At the screen's resolution, fonts keep their size relative to the drawing.
-    pdf.setResolution(view.logicalDpiX())
-    exact = QPageSize.SizeMatchPolicy.ExactMatch
-    pdf.setPageSize(
-        QPageSize(size * (width_mm / size.width()), QPageSize.Unit.Millimeter, "", exact)
-    )
-    pdf.setPageMargins(QMarginsF())
-    with QPainter(pdf) as painter:
-        scale = pdf.width() / size.width()
-        painter.scale(scale, scale)
-        _paint(painter, view)
+        view.resize(before)

@@ -1,5 +1,7 @@
 """Tiles of superimposed beats, a tile a shape group."""
 
+from collections.abc import Callable
+
 import numpy as np
 from PySide6.QtCore import (
     QRectF,
@@ -34,8 +36,9 @@ class Gallery(QListWidget):
     accepted = Signal()
     """Enter was pressed."""
 
-    def __init__(self) -> None:
+    def __init__(self, reader: Callable[[], Callable[[Group], Overlay]]) -> None:
         super().__init__()
+        self.reader = reader
         self.groups: list[Group] = []
         self.overlays: dict[object, Overlay] = {}
         """By ``Group.sampled``, so that an overlay outlives a change of counts or labels."""
@@ -85,8 +88,16 @@ class Gallery(QListWidget):
     def resizeEvent(self, event: QResizeEvent) -> None:
         width_px = self.viewport().width() - 1
         tile_px = width_px // max(width_px // _NARROWEST_TILE_PX, 1)
-        self.setGridSize(QSize(tile_px, round(tile_px * 0.75) + 2 * self.fontMetrics().height()))
+        height_px = round(tile_px * 0.75) + 2 * self.fontMetrics().height()
+        exporting, room_px = self.property("exporting"), self.viewport().height()
+        if exporting:  # A figure shows whole tiles, from the first on.
+            height_px = room_px // max(round(room_px / height_px), 1)
+        self.setGridSize(QSize(tile_px, height_px))
         super().resizeEvent(event)
+        if exporting:
+            self.scrollToTop()
+        else:
+            self.scrollTo(self.currentIndex())
 
     def _description(self, group: Group) -> str:
         share = 100 * group.beats / sum(other.beats for other in self.groups)
@@ -133,6 +144,8 @@ class _Tile(QStyledItemDelegate):
         if not gallery.property("exporting"):
             bar = QRectF(inner.left(), inner.bottom() - 2, inner.width(), 2)
             draw_progress(painter, bar, group.reviewed / group.beats)
+        elif group.sampled not in gallery.overlays:
+            gallery.overlays[group.sampled] = gallery.reader()(group)
         if overlay := gallery.overlays.get(group.sampled):
             _draw_overlay(painter, inner.adjusted(0, line_px + 2, 0, -line_px - 5), overlay)
         else:

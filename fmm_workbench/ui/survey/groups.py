@@ -21,7 +21,7 @@ class GroupsPanel(LivePanel):
         super().__init__(host)
         self._actions = actions
         self._reading: Task | None = None
-        self.gallery = Gallery()
+        self.gallery = Gallery(self._reader)
         self.gallery.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.summary = label(role="muted", wrap=True)
         self.buttons = {name: QToolButton() for name in ("accept", "label", "split", "merge")}
@@ -112,13 +112,17 @@ class GroupsPanel(LivePanel):
     def _show_menu(self, place: QPoint) -> None:
         self.host.commands.menu(MENU).popup(self.gallery.mapToGlobal(place))
 
+    def _reader(self) -> Callable[[Group], Overlay]:
+        review = self.session.require_review()
+        return partial(read_overlay, review.recording, review.settings, self.session.lead)
+
     def _read_wanted(self) -> None:
         review, wanted = self.session.review, self.gallery.wanted
         if self._reading is not None or review is None or not self.isVisible():
             return
         groups = [wanted.pop(key) for key in list(wanted)]
         groups = [group for group in groups if group.sampled not in self.gallery.overlays]
-        read = partial(read_overlay, review.recording, review.settings, self.session.lead)
+        read = self._reader()
 
         def work(progress: Progress) -> dict[object, Overlay]:
             overlays: dict[object, Overlay] = {}

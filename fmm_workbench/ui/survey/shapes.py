@@ -40,7 +40,7 @@ class Overlay:
 
 
 def group_work(review: Review) -> Callable[[], list[Group]]:
-    """The groups, largest first. It copies what it needs, so that another thread can list them."""
+    """The groups by number. It copies what it needs, so that another thread can list them."""
     beats, counted = review.beats, review.counted
     number, status, symbol = beats.group.copy(), beats.status.copy(), beats.symbol.copy()
     marks = beats.marks[:, [Mark.QRS_PEAK, *PEAKS]]
@@ -60,7 +60,7 @@ def group_work(review: Review) -> Callable[[], list[Group]]:
                     sampled=tuple(map(tuple, marks[clean[picks]].tolist())),
                 )
             )
-        return sorted((g for g in groups if g.number >= 0), key=lambda group: -group.beats)
+        return [group for group in groups if group.number >= 0]
 
     return work
 
