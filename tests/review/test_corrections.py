@@ -135,6 +135,14 @@ def test_applying_to_similar_beats_is_one_step_that_spares_manual_work(review, b
     assert review.beats == before.beats
 
 
+def test_carried_marks_never_pass_the_next_beat(review):
+    review.apply(rhythm.add_beat(review, review.beats.qrs[10] + 50))
+    review.apply(marking.move_mark(review, ROW, Mark.T_OFFSET, review.beats.qrs[ROW] + 100))
+    review.apply(plan_propagation(review, ROW, [9, 10]).compute())
+    assert review.beats.mark_origin[9, Mark.T_OFFSET] == Origin.PROPAGATED
+    assert review.beats.marks[10].max() < review.beats.qrs[11]
+
+
 def test_groups_are_moved_merged_relabelled_and_accepted_at_once(review):
     review.apply(labels.move_to_group(review, [1, 2, 3]))
     group = int(review.beats.group[1])

@@ -28,7 +28,7 @@ from fmm_workbench.ui.text import ask, show_error
 
 Options = Mapping[str, object] | None
 
-_DEMO_START_S = 2.08
+_DEMO_START_S = 227.3
 """A clean normal beat of the demo."""
 _LOCATE, _ANYWAY, _WITHOUT = "Locate the recording…", "Open anyway", "Open without the signal"
 
