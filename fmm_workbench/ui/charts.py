@@ -107,8 +107,11 @@ class Chart(ThemedPlot):
 
     def ring(self, x: float, y: float) -> None:
         """Point out the current beat."""
+        for place in (self._ring, (x, y)):
+            if np.isfinite(place).all():
+                across, down = map(float, self.pixels(*place))
+                self._layer.update(QRectF(across - 9, down - 9, 18, 18))
         self._ring = x, y
-        self._layer.update()
 
     def release_height(self) -> None:
         """The next points are in another unit, and set the height anew."""

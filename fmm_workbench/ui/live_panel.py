@@ -1,12 +1,14 @@
 """A panel that follows the review while it is on screen, and does nothing while it is not."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QStackedLayout, QVBoxLayout, QWidget
 
+from fmm_workbench.model.beat import COLUMNS
+from fmm_workbench.model.flags import Status
 from fmm_workbench.review.document import Change
 from fmm_workbench.ui.host import Host
 from fmm_workbench.ui.tasks import Task
@@ -16,8 +18,21 @@ _AFTER_EDIT_MS = 30
 _DURING_FIT_MS = 700
 
 
+def affects(change: Change, columns: Collection[str]) -> bool:
+    """Whether a change touches these columns, or which beats there are or count as noise."""
+    edit = change.edit
+    if edit is None or edit.noise or change.renumbers:
+        return True
+    statuses = [side["status"] for side in (edit.before, edit.after) if "status" in side]
+    touched = any(column in columns for column in edit.after)
+    return touched or any(Status.NOISE in values for values in statuses)
+
+
 class LivePanel(QWidget):
     """A subclass fills ``column``, and gives ``prepare`` and ``present``."""
+
+    columns: Collection[str] = COLUMNS
+    """The columns of the beats that the panel shows."""
 
     def __init__(self, host: Host) -> None:
         super().__init__()
@@ -48,10 +63,6 @@ class LivePanel(QWidget):
     def present(self, result: Any) -> None:
         raise NotImplementedError
 
-    def depends_on(self, column: str) -> bool:
-        """Whether an edit of this column of the beats changes the panel."""
-        return True
-
     @property
     def is_current(self) -> bool:
         return not self._stale and self._task is None
@@ -72,15 +83,8 @@ class LivePanel(QWidget):
             self.invalidate()
 
     def _follow(self, change: Change) -> None:
-        edit = change.edit
-        if edit is None:
-            self._schedule(_DURING_FIT_MS if change.kind == "fit" else 0)
-        elif (
-            edit.noise
-            or change.renumbers
-            or any(self.depends_on(column) for column in edit.after if column != "qrs")
-        ):
-            self._schedule(_AFTER_EDIT_MS)
+        if affects(change, self.columns):
+            self._schedule(_DURING_FIT_MS if change.kind == "fit" else _AFTER_EDIT_MS)
 
     def _schedule(self, delay_ms: int) -> None:
         self._stale = True

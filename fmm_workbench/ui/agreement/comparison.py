@@ -20,6 +20,7 @@ from fmm_workbench.model.marks import MarkSet
 from fmm_workbench.model.recording import Recording
 from fmm_workbench.review.document import Change
 from fmm_workbench.ui.host import Host
+from fmm_workbench.ui.live_panel import affects
 from fmm_workbench.ui.preferences import remember, remembered_text
 from fmm_workbench.ui.tasks import Task, report_failure
 
@@ -145,7 +146,8 @@ class Comparison(QObject):
                 self._load(partial(_discover, review.recording, wanted), self._offer)
 
     def _follow(self, change: Change) -> None:
-        self._found = None
+        if affects(change, ("marks",)):
+            self._found = None
 
     def _redraw_automatic(self, change: Change) -> None:
         if change.kind == "fit" and self.reference is Own.AUTOMATIC:

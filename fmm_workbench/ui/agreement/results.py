@@ -25,6 +25,8 @@ class _Result:
 
 
 class Results(LivePanel):
+    columns = ("marks",)
+
     def __init__(self, host: Host, comparison: Comparison, walk: Walk) -> None:
         super().__init__(host)
         self._comparison, self._walk = comparison, walk
@@ -57,9 +59,6 @@ class Results(LivePanel):
         self.tabs.currentChanged.connect(self._show_page)
         self.listing.chosen.connect(self._visit)
         self.plots.picked.connect(self.session.go_to_sample)
-
-    def depends_on(self, column: str) -> bool:
-        return column in ("marks", "status")
 
     def prepare(self) -> Callable[[], _Result] | str:
         comparison = self._comparison

@@ -1,6 +1,7 @@
 """Tiles of superimposed beats, a tile a shape group."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 from PySide6.QtCore import (
@@ -10,7 +11,7 @@ from PySide6.QtCore import (
     Qt,
     Signal,
 )
-from PySide6.QtGui import QColor, QKeyEvent, QPainter, QResizeEvent
+from PySide6.QtGui import QColor, QImage, QKeyEvent, QPainter, QResizeEvent
 from PySide6.QtWidgets import (
     QFrame,
     QListView,
@@ -65,6 +66,8 @@ class Gallery(QListWidget):
             self.item(row).setSelected(row in rows)
 
     def show_groups(self, groups: list[Group]) -> None:
+        if groups == self.groups:
+            return
         chosen = self.chosen()
         with QSignalBlocker(self):
             while self.count() > len(groups):
@@ -147,11 +150,28 @@ class _Tile(QStyledItemDelegate):
         elif group.sampled not in gallery.overlays:
             gallery.overlays[group.sampled] = gallery.reader()(group)
         if overlay := gallery.overlays.get(group.sampled):
-            _draw_overlay(painter, inner.adjusted(0, line_px + 2, 0, -line_px - 5), overlay)
+            box = inner.adjusted(0, line_px + 2, 0, -line_px - 5)
+            if gallery.property("exporting"):
+                _draw_overlay(painter, box, overlay)
+            else:
+                size, ratio = box.size().toSize(), gallery.devicePixelRatioF()
+                image = _picture(overlay, size.width(), size.height(), ratio, look)
+                painter.drawImage(box.topLeft().toPoint(), image)
         else:
             gallery.wanted[group.sampled] = group
             gallery.overlay_wanted.emit()
         painter.restore()
+
+
+@lru_cache(maxsize=64)
+def _picture(overlay: Overlay, width: int, height: int, ratio: float, _: theme.Colours) -> QImage:
+    image = QImage(QSize(width, height) * ratio, QImage.Format.Format_ARGB32_Premultiplied)
+    image.setDevicePixelRatio(ratio)
+    image.fill(Qt.GlobalColor.transparent)
+    with QPainter(image) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        _draw_overlay(painter, QRectF(0, 0, width, height), overlay)
+    return image
 
 
 def _draw_overlay(painter: QPainter, box: QRectF, overlay: Overlay) -> None:

@@ -17,6 +17,8 @@ from fmm_workbench.ui.text import count, label
 
 
 class GroupsPanel(LivePanel):
+    columns = ("group", "status", "symbol", "marks")
+
     def __init__(self, host: Host, actions: GroupActions) -> None:
         super().__init__(host)
         self._actions = actions
@@ -52,9 +54,6 @@ class GroupsPanel(LivePanel):
         self.gallery.customContextMenuRequested.connect(self._show_menu)
         self.session.current_changed.connect(self._follow_beat)
         self.session.lead_changed.connect(self._drop_overlays)
-
-    def depends_on(self, column: str) -> bool:
-        return column in ("group", "status", "symbol", "marks")
 
     def start_over(self) -> None:
         self._drop_overlays()

@@ -9,6 +9,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QSplitter, QVBoxLayout
 
 from fmm_workbench.model.arrays import Floats, Ints
+from fmm_workbench.model.beat import COLUMNS
 from fmm_workbench.ui.charts import Chart, Points, padded_range
 from fmm_workbench.ui.host import Host
 from fmm_workbench.ui.live_panel import LivePanel
@@ -41,6 +42,8 @@ class _Result:
 
 
 class TrendsPanel(LivePanel):
+    columns = frozenset(COLUMNS) - {"qrs", "status", "comment", "pattern"}
+
     def __init__(self, host: Host) -> None:
         super().__init__(host)
         self._qrs: Ints = np.empty(0, np.int64)
@@ -83,9 +86,6 @@ class TrendsPanel(LivePanel):
         self.colouring.currentIndexChanged.connect(self.invalidate)
         self.session.lead_changed.connect(self.invalidate)
         self.session.current_changed.connect(self._ring_current)
-
-    def depends_on(self, column: str) -> bool:
-        return column not in ("comment", "pattern")
 
     def start_over(self) -> None:
         self._qrs = self._qrs[:0]

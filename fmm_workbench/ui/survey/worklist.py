@@ -78,6 +78,8 @@ def _read_folder(folder: Path, progress: Progress) -> list[Entry]:
 class Worklist(LivePanel):
     """It lists the folder that was opened, or else the open recording's own."""
 
+    columns = ("status",)
+
     def __init__(self, host: Host) -> None:
         super().__init__(host)
         self.entries: list[Entry] = []
@@ -116,9 +118,6 @@ class Worklist(LivePanel):
             self._open(row)
         else:
             self.host.say(f"This is the folder's {'last' if step > 0 else 'first'} recording.")
-
-    def depends_on(self, column: str) -> bool:
-        return column == "status"
 
     def start_over(self) -> None:
         source = self._source()

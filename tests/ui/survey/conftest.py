@@ -1,0 +1,3 @@
+from tests.ui.panels import expert
+
+__all__ = ["expert"]
