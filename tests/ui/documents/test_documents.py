@@ -1,6 +1,7 @@
 import shutil
 import sys
 import threading
+from functools import partial
 
 import wfdb
 from PySide6.QtCore import Qt, QTimer
@@ -103,6 +104,25 @@ def test_a_missing_recording_can_be_located(user, saved, tmp_path):
     user.open(alone, "Locate the recording…", new)
     user.press("Ctrl+S")
     assert fmm.load(alone).recording.source.path == new
+
+
+def test_without_its_recording_a_review_can_still_be_read_and_saved(user, record, saved):
+    user.press("Ctrl+W")
+    hidden = record.rename(record.with_name("hidden"))
+    user.open(saved, "Open without the signal")
+    user.press("Return")
+    user.press("Ctrl+S")
+    hidden.rename(record)
+    assert accepted(fmm.load(saved)) == 2
+
+
+def test_the_demos_saved_review_is_found_again(user, tmp_path):
+    user.choose("file.demo")
+    user.do(partial(user.host.session.attempt, lambda review: labels.add_noise(review, 0, 99)))
+    user.press("Ctrl+S", tmp_path / "demo.fmm.h5")
+    user.press("Ctrl+W")
+    user.choose("file.demo")
+    assert user.review.noise_intervals == ((0, 99),)
 
 
 def test_a_changed_recording_is_said(user, record, saved):
