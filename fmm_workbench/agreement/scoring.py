@@ -60,8 +60,8 @@ class Agreement:
 
     @property
     def is_partial(self) -> bool:
-        """Whether the reference marks only some beats, so that an extra QRS is no error."""
-        return len(self.extra) > len(self)
+        """Whether the reference delineates only some beats, so that an extra QRS is no error."""
+        return len(self.extra) > len(self) and self.has_waves
 
     @property
     def has_waves(self) -> bool:

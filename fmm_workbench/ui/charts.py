@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QObject, QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, QRect, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPen, QWheelEvent
+from PySide6.QtWidgets import QRubberBand
 
 from fmm_workbench.model.arrays import Floats, Ints
 from fmm_workbench.ui import drawing, theme
@@ -56,6 +57,8 @@ class Chart(ThemedPlot):
 
     picked = Signal(int)
     """The point that was clicked."""
+    boxed = Signal(object)
+    """The points inside a box that was Shift-dragged."""
 
     def __init__(
         self, name: str, bottom: str = "", left: str = "", zooms_time: bool = False
@@ -68,12 +71,16 @@ class Chart(ThemedPlot):
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setMinimumSize(150, 100)
+        self.selects = False
+        """Whether a Shift-drag draws a box."""
         self.points = Points()
         self.bars: tuple[Floats, Ints] | None = None
         self._ring: tuple[float, float] = (np.nan, np.nan)
         self._home: tuple[tuple[float, float], tuple[float, float]] | None = None
         self._is_home = self._fits_height = True
         self._image: tuple[object, QImage] | None = None
+        self._anchor: QPoint | None = None
+        self._band = QRubberBand(QRubberBand.Shape.Rectangle, self.viewport())
         self._box = self.getViewBox()
         self._box.disableAutoRange()
         self._layer = _Layer(self._box, self._draw)
@@ -125,7 +132,29 @@ class Chart(ThemedPlot):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self._zooms_time:
             self._box.setMouseEnabled(y=not self._fits_height)
-        super().mousePressEvent(event)
+        if event.modifiers() & Qt.KeyboardModifier.ShiftModifier and self.selects:
+            self._anchor = event.position().toPoint()
+        else:
+            super().mousePressEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._anchor is None:
+            super().mouseMoveEvent(event)
+        else:
+            self._band.setGeometry(QRect.span(self._anchor, event.position().toPoint()))
+            self._band.show()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if self._anchor is None:
+            super().mouseReleaseEvent(event)
+            return
+        dragged = self.mapToScene(QRect.span(self._anchor, event.position().toPoint()))
+        box = self._box.mapRectFromScene(dragged.boundingRect()) & self._box.rect()
+        self._anchor = None
+        self._band.hide()
+        across, down = self.pixels(self.points.x, self.points.y)
+        inside = (box.left() < across) & (across < box.right())
+        self.boxed.emit(np.flatnonzero(inside & (box.top() < down) & (down < box.bottom())))
 
     def go_home(self) -> None:
         self._is_home = self._fits_height = True

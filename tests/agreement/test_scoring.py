@@ -68,6 +68,11 @@ def test_only_beats_that_the_reference_marks_are_scored():
     assert agreement.is_partial
 
 
+def test_a_reference_of_beats_alone_is_complete_however_many_are_false():
+    bare = replace(beats(1), marks=np.where(np.equal(list(Mark), 4), beats(1).marks, ABSENT))
+    assert not compare(bare, beats()).is_partial
+
+
 def test_a_beat_over_150_ms_off_loses_its_waves_and_counts_under_its_symbol():
     reference = replace(beats(3), symbols=np.array(list("NVN"), object))
     agreement = compare(reference, beats(3, qrs_peak=[150, 151]))

@@ -1,5 +1,7 @@
 """Driving the panels that follow the review in the background."""
 
+from contextlib import closing
+
 import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
@@ -11,7 +13,11 @@ from tests.ui.driving import LEFT, NO_KEYS, click
 
 
 class Expert(User):
+    def close(self):
+        self._timer.stop()
+
     def start(self):
+        QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
         self.window = self._make_window(("documents", "agreement", "survey"))
         self.host, self.session = self.window.host, self.window.host.session
 
@@ -55,8 +61,6 @@ class Expert(User):
 
 @pytest.fixture
 def expert(qtbot, make_window, fitted):
-    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
-    expert = Expert(qtbot, make_window)
-    expert.start()
-    yield expert
-    expert._timer.stop()
+    with closing(Expert(qtbot, make_window)) as expert:
+        expert.start()
+        yield expert

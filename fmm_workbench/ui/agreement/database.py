@@ -1,5 +1,6 @@
 """The database view: a whole folder scored in the background."""
 
+import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -28,6 +29,7 @@ from fmm_workbench.ui.agreement.database_tables import DatabaseTables
 from fmm_workbench.ui.agreement.rules import Rules
 from fmm_workbench.ui.documents import dialogs
 from fmm_workbench.ui.host import Host
+from fmm_workbench.ui.kernels import COMPILING
 from fmm_workbench.ui.preferences import remember, remembered_text
 from fmm_workbench.ui.tasks import Progress, Task, report_failure
 from fmm_workbench.ui.text import ask, label, show_error
@@ -166,12 +168,16 @@ class DatabaseView(QDialog):
         )
         self.evaluation = None
         self.tables.show_evaluation(None, complete=False)
-        report = self._advanced.emit
-        self._begin(
-            "Scoring records",
-            lambda progress: evaluate_folder(folder, trial, progress=progress, so_far=report),
-            self._finish,
-        )
+        report, kernels = self._advanced.emit, self._host.kernels
+        kernels.prepare()
+
+        def work(progress: Progress) -> Evaluation:
+            while test is None and kernels.are_compiling:
+                progress(0, 0)
+                time.sleep(0.1)
+            return evaluate_folder(folder, trial, progress=progress, so_far=report)
+
+        self._begin("Scoring records", work, self._finish)
 
     def _show_so_far(self, evaluation: Evaluation) -> None:
         if self._task is not None:
@@ -219,7 +225,7 @@ class DatabaseView(QDialog):
         if self._task is not None and not self._task.is_cancelled:
             self.bar.setMaximum(total)
             self.bar.setValue(done)
-            self._say(f"{self._activity}: {done:,} of {total:,}")
+            self._say(f"{self._activity}: {done:,} of {total:,}" if total else COMPILING)
 
     def _refuse(self, error: Exception) -> None:
         self._say(str(error), "error")
@@ -261,7 +267,7 @@ class DatabaseView(QDialog):
         self.hide()
         self._host.open_path(path)
         self._host.show_panel("agreement")
-        self._host.say("Analysis ▸ Score a database brings the table back.")
+        self._host.say("Analysis > Score a database brings the table back.")
 
     def _export(self, kind: str) -> None:
         assert self.evaluation is not None

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QSplitter, QVBoxLayout
 
 from fmm_workbench.model.arrays import Floats, Ints
 from fmm_workbench.model.beat import COLUMNS
+from fmm_workbench.review.store import nearest_rows
 from fmm_workbench.ui.charts import Chart, Points, padded_range
 from fmm_workbench.ui.host import Host
 from fmm_workbench.ui.live_panel import LivePanel
@@ -28,7 +29,10 @@ from fmm_workbench.ui.text import clock, count, label, number
 _COLOURINGS = {"group": "Colour by group", "symbol": "Colour by label"}
 _MOST_COLOURS = 5
 _TIME_STEPS_S = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
-_HOW = "A click goes to the beat. The wheel zooms, a drag pans, a double-click shows all."
+_HOW = (
+    "A click goes to the beat, and a Shift-drag selects beats.\n"
+    "The wheel zooms, a drag pans, and a double-click shows all."
+)
 
 
 @dataclass(frozen=True)
@@ -74,6 +78,8 @@ class TrendsPanel(LivePanel):
         for chart in (self.trend, self.scatter):
             chart.setToolTip(_HOW)
             chart.picked.connect(self._go_to)
+            chart.selects = True
+            chart.boxed.connect(self._select)
             charts.addWidget(chart)
         charts.setStretchFactor(0, 1)
         charts.setSizes([900, 250])
@@ -153,6 +159,12 @@ class TrendsPanel(LivePanel):
 
     def _go_to(self, row: int) -> None:
         self.session.go_to_sample(self._qrs[row])
+
+    def _select(self, rows: Ints) -> None:
+        if len(rows):
+            qrs = self.session.require_review().beats.qrs
+            self.session.select(nearest_rows(qrs, self._qrs[rows]))
+            self.host.say(f"{count(len(rows), 'beat')} selected. The Beat menu acts on them.")
 
 
 def _coloured(kinds: np.ndarray) -> tuple[Ints, list[str]]:

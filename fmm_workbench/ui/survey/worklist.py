@@ -134,7 +134,7 @@ class Worklist(LivePanel):
         if self._scan is not None:
             return "Reading the folder…"
         if not self.entries:
-            return "File ▸ Open folder lists a folder's recordings here, each with its progress."
+            return "File > Open folder lists a folder's recordings here, each with its progress."
         left = self._visited - {source}
         self._visited = {source} if source else set()
         return lambda: {path: read_entry(path) for path in left}

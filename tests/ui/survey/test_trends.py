@@ -9,6 +9,7 @@ from fmm_workbench.model.waves import T
 from fmm_workbench.review import labels, marking
 from fmm_workbench.review.document import Review
 from fmm_workbench.ui.survey.quantities import HEART_RATE, QUANTITIES, trend_work
+from tests.ui.driving import SHIFT, drag
 
 
 @pytest.fixture
@@ -26,6 +27,17 @@ def test_a_click_in_the_trend_or_the_scatter_goes_to_the_beat(expert, panel, rev
     shortest = int(rr_ms.argmin()) + 1
     expert.click_point(panel.scatter, shortest)
     assert expert.session.row == shortest
+
+
+def test_a_shift_drag_selects_the_beats_in_its_box(expert, panel):
+    chart = panel.trend
+    chart.grab()
+    left, right = (
+        chart.mapFromScene(chart.getViewBox().mapViewToScene(QPointF(seconds, 0))).x()
+        for seconds in (chart.points.x[5] - 0.4, chart.points.x[8] + 0.4)
+    )
+    drag(chart.viewport(), QPoint(left, 1), right - left, chart.height() - 3, SHIFT)
+    assert expert.session.selection.tolist() == [5, 6, 7, 8]
 
 
 def test_a_parameter_follows_the_lead_and_an_interval_follows_an_edit(expert, panel, review):
