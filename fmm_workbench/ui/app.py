@@ -14,6 +14,8 @@ from fmm_workbench.ui import theme
 from fmm_workbench.ui.preferences import remembered_text
 from fmm_workbench.ui.window import MainWindow
 
+_SWITCH_INTERVAL_S = 0.0005
+
 
 def create_application() -> QApplication:
     app = QApplication.instance() or QApplication(sys.argv[:1])
@@ -21,6 +23,8 @@ def create_application() -> QApplication:
     app.setApplicationName("FMM Workbench")
     app.setDesktopFileName("fmm-workbench")
     app.setWindowIcon(QIcon(str(bundled("resources/icon.svg"))))
+    # A repaint waits this long for the GIL each time that a fitting thread has taken it.
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
     theme.apply(remembered_text("theme", "system"))
     return app
 

@@ -55,11 +55,14 @@ class _Action(QAction):
             self.setChecked(bool(self.command.checked()))
 
     def _run(self) -> None:
+        self._table.running += 1
         try:
             if self.command.enabled is None or self.command.enabled():
                 self.command.run()
         except WorkbenchError as error:
             show_error(self._window, self.command.title, str(error))
+        finally:
+            self._table.running -= 1
         self._table.refresh()
 
 
@@ -67,6 +70,8 @@ class Commands(QObject):
     def __init__(self, window: QMainWindow) -> None:
         super().__init__(window)
         self._window = window
+        self.running = 0
+        """While a command runs, refreshing waits for its end."""
         self._actions: dict[str, _Action] = {}
         self._menus: dict[str, QMenu] = {}
         self._entries: dict[str, list[tuple[int, QAction]]] = {}
@@ -121,7 +126,7 @@ class Commands(QObject):
 
     def refresh(self) -> None:
         """Ask each command again whether it is enabled and checked."""
-        for action in self._actions.values():
+        for action in () if self.running else self._actions.values():
             action.refresh()
 
     def _new_menu(self, path: str, title: str) -> QMenu:

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPaintEngine, QPainter, QPolygonF
+from shiboken6 import VoidPtr
 
 from fmm_workbench.model.arrays import Floats, Ints
 from fmm_workbench.model.flags import Origin, Status
@@ -51,9 +53,13 @@ def marks_between(marks: MarkSet, start: float, stop: float) -> Ints:
 
 
 def polygon(x: Floats, y: Floats) -> QPolygonF:
-    from pyqtgraph.functions import arrayToQPolygonF
-
-    return arrayToQPolygonF(x, np.clip(y, -_FAR_PX, _FAR_PX))
+    """Written straight into Qt's memory: a ``QPointF`` for each sample would cost milliseconds."""
+    points = QPolygonF()
+    if len(x):
+        points.resize(len(x))
+        memory: Any = VoidPtr(points.data(), 16 * len(x), True)
+        np.frombuffer(memory).reshape(-1, 2).T[:] = x, np.clip(y, -_FAR_PX, _FAR_PX)
+    return points
 
 
 def unbroken(x: Floats, y: Floats) -> list[QPolygonF]:

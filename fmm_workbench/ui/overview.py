@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, QTimer
-from PySide6.QtGui import QBrush, QColor, QPainter, QPaintEvent, QPolygonF, QResizeEvent
+from PySide6.QtGui import QBrush, QColor, QPainter, QPaintEvent, QPolygonF
 from PySide6.QtWidgets import QWidget
 
 from fmm_workbench.model.arrays import Floats
 from fmm_workbench.model.flags import Status
 from fmm_workbench.review import spans
 from fmm_workbench.ui import drawing, theme
+from fmm_workbench.ui.backdrop import Backdrop, is_exporting
 from fmm_workbench.ui.drawing import draw_text
 from fmm_workbench.ui.gestures import Drag, Gestures, Keys
 from fmm_workbench.ui.session import Session
@@ -40,7 +41,7 @@ class Overview(QWidget):
         self.setFixedHeight(_DONE[1] + 16)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        self._summary: _Summary | None = None
+        self._backdrop = Backdrop(self)
         # Summing up a day takes milliseconds, so it waits for a pause between edits.
         self._delay = QTimer(self, singleShot=True, interval=300)
         self._delay.timeout.connect(self._forget)
@@ -58,34 +59,33 @@ class Overview(QWidget):
         share = min(max((x - GUTTER_PX) / (self.width() - GUTTER_PX), 0), 1)
         return share * self.session.require_review().recording.samples
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._summary = None
-
     def paintEvent(self, event: QPaintEvent) -> None:
-        review, look = self.session.review, theme.colours()
-        if review is None:
-            return
-        summary = self._summary = self._summary or self._summarise()
-        with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(look.surface))
-            painter.fillRect(0, 0, self.width(), 1, QColor(look.border))
-            everything = (0, review.recording.samples)
-            painter.fillRect(self._box(*everything, _DONE), theme.tint(look.muted, 0.18))
-            unfitted: spans.Spans = (everything,)
-            for span in review.fitted:
-                unfitted = spans.without_span(unfitted, *span)
-            for span in unfitted:
-                painter.fillRect(self._box(*span), QBrush(look.border, Qt.BrushStyle.BDiagPattern))
-            for span in review.noise_intervals:
-                painter.fillRect(self._box(*span), theme.tint(look.muted, 0.35))
-            painter.setPen(Qt.PenStyle.NoPen)
-            for colour, bars in ((look.warning, summary.doubt), (look.good, summary.done)):
-                painter.setBrush(QColor(colour))
-                painter.drawRects(bars)
-            self._paint_place(painter)
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            drawing.draw_curve(painter, summary.rate, look.muted)
-            self._paint_scales(painter, summary)
+        if self.session.review is not None:
+            with QPainter(self) as painter:
+                self._backdrop.draw(painter, (), self._paint_record)
+                if not is_exporting(self):
+                    self._paint_place(painter)
+
+    def _paint_record(self, painter: QPainter) -> None:
+        review, look, summary = self.session.require_review(), theme.colours(), self._summarise()
+        painter.fillRect(self.rect(), QColor(look.surface))
+        painter.fillRect(0, 0, self.width(), 1, QColor(look.border))
+        everything = (0, review.recording.samples)
+        painter.fillRect(self._box(*everything, _DONE), theme.tint(look.muted, 0.18))
+        unfitted: spans.Spans = (everything,)
+        for span in review.fitted:
+            unfitted = spans.without_span(unfitted, *span)
+        for span in unfitted:
+            painter.fillRect(self._box(*span), QBrush(look.border, Qt.BrushStyle.BDiagPattern))
+        for span in review.noise_intervals:
+            painter.fillRect(self._box(*span), theme.tint(look.muted, 0.35))
+        painter.setPen(Qt.PenStyle.NoPen)
+        for colour, bars in ((look.warning, summary.doubt), (look.good, summary.done)):
+            painter.setBrush(QColor(colour))
+            painter.drawRects(bars)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        drawing.draw_curve(painter, summary.rate, look.muted)
+        self._paint_scales(painter, summary)
 
     def _paint_place(self, painter: QPainter) -> None:
         sheet, accent = self.strip.sheet, theme.colours().accent
@@ -162,7 +162,7 @@ class Overview(QWidget):
             self._delay.start()
 
     def _forget(self) -> None:
-        self._summary = None
+        self._backdrop.forget()
         self.update()
 
     def _repaint(self) -> None:

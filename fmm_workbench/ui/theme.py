@@ -8,6 +8,7 @@ from PySide6.QtGui import QColor, QFont, QPalette, QPen
 from PySide6.QtWidgets import QApplication
 
 MODES = ("system", "light", "dark")
+_FLAT, _BEVEL = Qt.PenCapStyle.FlatCap, Qt.PenJoinStyle.BevelJoin
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class Colours:
     surface: str
     """Behind lists, tables and plots."""
     stripe: str
+    button: str
     border: str
     text: str
     muted: str
@@ -44,6 +46,7 @@ LIGHT = Colours(
     window="#f1f3f6",
     surface="#ffffff",
     stripe="#f7f8fa",
+    button="#fbfcfd",
     border="#d3d8e0",
     text="#1b222c",
     muted="#5f6b7a",
@@ -66,6 +69,7 @@ DARK = Colours(
     window="#1d2128",
     surface="#14171c",
     stripe="#191d23",
+    button="#272c35",
     border="#353c48",
     text="#e3e7ee",
     muted="#98a3b3",
@@ -114,8 +118,25 @@ QLabel[role="heading"] { color: $muted; font-weight: 600; }
 QLabel[role="title"] { font-weight: 600; }
 QLabel[role="warning"] { color: $warning; }
 QLabel[role="error"] { color: $bad; }
+QScrollBar { background: $surface; border: 0; }
+QScrollBar:vertical { width: 12px; }
+QScrollBar:horizontal { height: 12px; }
+QScrollBar::handle { background: $border; border-radius: 4px; margin: 2px; }
+QScrollBar::handle:hover { background: $muted; }
+QScrollBar::handle:vertical { min-height: 28px; }
+QScrollBar::handle:horizontal { min-width: 28px; }
+QScrollBar::add-line, QScrollBar::sub-line { width: 0; height: 0; }
+QScrollBar::add-page, QScrollBar::sub-page { background: none; }
+QPushButton { background: $button; border: 1px solid $border; border-radius: 4px;
+              padding: 3px 9px; }
+QPushButton:hover, QPushButton:default { border-color: $muted; }
+QPushButton:pressed, QPushButton:checked { background: $selection; border-color: $accent; }
+QPushButton:focus { border: 2px solid $accent; padding: 2px 8px; outline: 0; }
+QPushButton:disabled, QPushButton:flat { background: transparent; }
+QPushButton::menu-indicator { subcontrol-position: right center; right: 5px; }
+QDialogButtonBox QPushButton { min-width: 56px; }
 QPushButton[role="primary"] { background: $accent; color: $on_accent; font-weight: 600;
-                              border: 2px solid $accent; border-radius: 4px; padding: 3px 12px; }
+                              border: 2px solid $accent; padding: 2px 12px; }
 QPushButton[role="primary"]:focus, QPushButton[role="primary"]:hover { border-color: $text; }
 QPushButton[role="primary"]:disabled { background: $border; border-color: $border; color: $muted; }
 """)
@@ -147,7 +168,7 @@ def tint(colour: str, opacity: float) -> QColor:
 
 
 def pen(colour: str | QColor, width: float = 1, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
-    return QPen(QColor(colour), width, style, Qt.PenCapStyle.FlatCap, Qt.PenJoinStyle.BevelJoin)
+    return QPen(QColor(colour), width, style, _FLAT, _BEVEL)
 
 
 def font(scale: float = 1, bold: bool = False) -> QFont:
@@ -182,7 +203,7 @@ def _palette(look: Colours) -> QPalette:
         (look.text, texts),
         (look.surface, (role.Base, role.ToolTipBase)),
         (look.stripe, (role.AlternateBase,)),
-        (look.border if look is DARK else look.stripe, (role.Button,)),
+        (look.button, (role.Button,)),
         (look.accent, (role.Highlight, role.Link, role.LinkVisited, role.Accent)),
         (look.on_accent, (role.HighlightedText,)),
         (look.muted, (role.PlaceholderText,)),

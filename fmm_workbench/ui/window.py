@@ -7,6 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QWidget
+from shiboken6 import isValid
 
 from fmm_workbench.ui import helping, theme
 from fmm_workbench.ui.arrangement import Arrangement
@@ -54,7 +55,7 @@ class MainWindow(QMainWindow):
             signal.connect(host.commands.refresh)
         app = QApplication.instance()
         assert isinstance(app, QApplication)
-        app.focusChanged.connect(host.commands.refresh)
+        app.focusChanged.connect(self._follow_focus)
         app.styleHints().colorSchemeChanged.connect(self._apply_theme)
 
     def _add_commands(self) -> None:
@@ -69,6 +70,10 @@ class MainWindow(QMainWindow):
             title = "As the system" if mode == "system" else mode.title()
             choose, chosen = partial(self._choose_theme, mode), partial(self._has_theme, mode)
             group("View/Appearance", 70)(f"theme.{mode}", title, choose, checked=chosen)
+
+    def _follow_focus(self) -> None:
+        if isValid(self):  # The focus also moves while the window is being destroyed.
+            self.host.commands.refresh()
 
     def _can(self, step: str) -> bool:
         return bool(getattr(self.host.undo_stack(), f"can_{step}", False))

@@ -65,3 +65,22 @@ def window(empty_window, review):
 @pytest.fixture
 def host(window):
     return window.host
+
+
+@pytest.fixture
+def open_core(make_window, qtbot):
+    """Opens a review in a window without the feature packages, once the kernels are loaded."""
+
+    def open_it(review, row=5):
+        window = make_window(())
+        window.host.session.open(review)
+        window.host.session.go_to(row)
+        qtbot.waitUntil(lambda: window.host.kernels.are_ready, timeout=300_000)
+        return window
+
+    return open_it
+
+
+@pytest.fixture
+def core(open_core, review):
+    return open_core(review)

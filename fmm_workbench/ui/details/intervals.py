@@ -27,9 +27,11 @@ class IntervalTiles(QWidget):
 
     def show_last(self, intervals: Intervals) -> None:
         values = {title: getattr(intervals, name)[-1] for title, name, _ in _TILES}
-        self.texts = {title: number(value).replace(",", "") for title, value in values.items()}
-        self.setAccessibleDescription(", ".join(map(" ".join, self.texts.items())))
-        self.update()
+        texts = {title: number(value).replace(",", "") for title, value in values.items()}
+        if texts != self.texts:
+            self.texts = texts
+            self.setAccessibleDescription(", ".join(map(" ".join, texts.items())))
+            self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         look, width, height = theme.colours(), self.width() / len(_TILES), self.height()

@@ -22,7 +22,9 @@ from fmm_workbench.model.flags import Status
 from fmm_workbench.model.measurements import intervals
 from fmm_workbench.model.symbols import BEAT_SYMBOLS
 from fmm_workbench.review.doubt import describe
+from fmm_workbench.ui import theme
 from fmm_workbench.ui.details.intervals import IntervalTiles
+from fmm_workbench.ui.details.notes import Notes
 from fmm_workbench.ui.details.parameters import ParameterTable
 from fmm_workbench.ui.editor.view import Editor
 from fmm_workbench.ui.host import Host
@@ -43,9 +45,7 @@ class BeatPanel(QWidget):
         self.symbol.setMaxVisibleItems(len(BEAT_SYMBOLS))
         self.symbol.activated.connect(self._relabel)
         self.table, self.intervals = ParameterTable(host), IntervalTiles()
-        self.doubt, self.comment = label(role="warning", wrap=True), label(wrap=True)
-        self.reasons = label(wrap=True)
-        self.reasons.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.notes = Notes()
         self.verdicts = {
             Status.ACCEPTED: self._button("beat.accept", "✓ Accept"),
             Status.UNCERTAIN: self._button("beat.uncertain", "? Uncertain"),
@@ -59,11 +59,16 @@ class BeatPanel(QWidget):
         self._pages.addWidget(self._lay_out())
         self.setFocusProxy(self.table)
         session = self._session
-        for signal in (session.opened, session.current_changed, session.lead_changed):
+        for signal in (
+            session.opened,
+            session.current_changed,
+            session.lead_changed,
+            theme.changed,
+        ):
             signal.connect(self._refresh)
         session.selection_changed.connect(self._show_title)
         session.beats_changed.connect(self._show_title)
-        session.previewed.connect(self._show_numbers)
+        session.previewed.connect(self._show_preview)
 
     def _lay_out(self) -> QWidget:
         page = QWidget()
@@ -75,11 +80,9 @@ class BeatPanel(QWidget):
             self._button("beat.reset", "Reset"),
             self._button("beat.comment", "Comment…"),
         ]
-        why = label("Why these labels", "heading")
         for widgets in (
             *([self.title, self.place], list(self.verdicts.values()), [self.symbol]),
             *([self.table], [self.intervals], buttons),
-            *([self.doubt], [self.comment], [why], [self.reasons]),
         ):
             row = QHBoxLayout()
             row.setSpacing(4)
@@ -88,9 +91,7 @@ class BeatPanel(QWidget):
                     widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
                 row.addWidget(widget)
             column.addLayout(row)
-        for wrapped in (self.doubt, self.comment, self.reasons):
-            wrapped.setWordWrap(True)
-        column.addStretch()
+        column.addWidget(self.notes, 1)
         return page
 
     def _button(self, name: str, text: str) -> QPushButton:
@@ -120,12 +121,8 @@ class BeatPanel(QWidget):
         for status, button in self.verdicts.items():
             button.setChecked(beat.status == status)
         doubtful = session.doubts.is_doubtful(slice(session.row, session.row + 1))[0]
-        self.doubt.setText(f"Doubtful: {', '.join(describe(session.doubts.reasons[session.row]))}")
-        self.doubt.setVisible(bool(doubtful))
-        notes = {"Pattern": beat.pattern, "Comment": beat.comment}
-        self.comment.setText("\n".join(f"{name}: {text}" for name, text in notes.items() if text))
-        self.comment.setVisible(any(notes.values()))
-        self.reasons.setText("\n".join(explain(beat, review.fs, review.settings)))
+        doubts = describe(session.doubts.reasons[session.row]) if doubtful else []
+        self.notes.show_beat(beat, doubts, explain(beat, review.fs, review.settings))
 
     def _show_title(self) -> None:
         review, row, selected = (
@@ -141,10 +138,14 @@ class BeatPanel(QWidget):
             )
             self.place.setText(f"{selected:,} selected" if selected > 1 else place)
 
-    def _show_numbers(self, beat: Beat) -> None:
+    def _show_preview(self, beat: Beat) -> None:
+        aim = self._session.aim
+        self._show_numbers(beat, aim.number if aim and aim.kind == "wave" else -1)
+
+    def _show_numbers(self, beat: Beat, only: int | None = None) -> None:
         scene, row = self._editor.scene, self._session.row
         if scene is not None and self.isVisible():
-            self.table.show_scene(replace(scene, beat=beat))
+            self.table.show_scene(replace(scene, beat=beat), only)
             previous = self._session.require_review().beats.marks[max(row - 1, 0) : row]
             self.intervals.show_last(intervals(np.vstack([previous, beat.marks]), scene.fs))
 

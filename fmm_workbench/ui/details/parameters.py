@@ -46,6 +46,7 @@ class ParameterTable(QTableWidget):
         self.setAccessibleName("Wave parameters")
         self._host, self._session = host, host.session
         self._scene: Scene | None = None
+        self._shares: dict[str, float] = {}
         self._filling = False
         right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         self._headings = [QTableWidgetItem(title) for title, _ in _HEADINGS]
@@ -88,15 +89,19 @@ class ParameterTable(QTableWidget):
         columns.resizeSection(0, 34)
         self.setFixedHeight(columns.sizeHint().height() + rows.length())
 
-    def show_scene(self, scene: Scene) -> None:
+    def show_scene(self, scene: Scene, only: int | None = None) -> None:
+        """``only`` is a wave that is being dragged: the rest, and PV, wait for the refit."""
         beat, before = scene.beat, self._scene
         if before is None or before.beat.qrs != beat.qrs:
             self.reset()  # A value half typed for one beat must not land in the next.
         self._scene, self._filling = scene, True
         self._headings[-1].setText(scene.lead_info.unit)
-        shares = explained_shares(beat, scene.window[scene.lead], scene.lead)
+        if only is None:
+            self._shares = explained_shares(beat, scene.window[scene.lead], scene.lead)
         fonts = theme.font(), theme.font(bold=True)
         for wave, cells in enumerate(self._cells):
+            if only not in (None, wave):
+                continue
             texts, shape = [MISSING] * 6, scene.wave(wave)
             if shape is not None:
                 decimals = 3 if shape.amplitude < 5 else 1 if shape.amplitude < 500 else 0
@@ -104,7 +109,7 @@ class ParameterTable(QTableWidget):
                     f"{shape.amplitude:.{decimals}f}",
                     *(number(angle, 2) for angle in (shape.alpha, shape.beta)),
                     number(shape.omega, 3),
-                    number(100 * shares[LETTERS[wave]], 1),
+                    number(100 * self._shares.get(LETTERS[wave], np.nan), 1),
                     number(shape.height, max(decimals - 1, 0)),
                 ]
             origin = Origin(beat.wave_origin[wave])

@@ -1,5 +1,6 @@
 """The editor's scales, and where each handle lies."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -9,7 +10,7 @@ from PySide6.QtCore import QPointF, QRectF, QSize
 
 from fmm_workbench.model.arrays import Floats
 from fmm_workbench.model.marks import ABSENT, Mark
-from fmm_workbench.model.waves import LETTERS, Wave, centre_phase, half_width_phase
+from fmm_workbench.model.waves import LETTERS, centre_phase, half_width_phase
 from fmm_workbench.ui.editor.scene import Scene
 from fmm_workbench.ui.session import Aim
 
@@ -89,24 +90,24 @@ class Frame:
     def value_at(self, y: float) -> float:
         return self.values[0] + (self.plot.bottom() - y) / self.px_per_unit
 
-    def peak_of(self, shape: Wave) -> tuple[float, float]:
-        return float(self.x(self.scene.beat.sample_at(shape.peak))), float(self.y(shape.height))
+    def peak_of(self, wave: int) -> QPointF:
+        samples, heights = self.scene.peaks
+        return QPointF(self.x(samples)[wave], self.y(heights)[wave])
 
     def wave_handles(self) -> list[Handle]:
         """Each wave's peak and letter. An absent wave's letter waits in the heading."""
         handles: list[Handle] = []
-        shapes = {wave: self.scene.wave(wave) for wave in range(len(LETTERS))}
-        absent = [wave for wave, shape in shapes.items() if shape is None]
+        absent = [wave for wave in range(len(LETTERS)) if self.scene.wave(wave) is None]
         for place, wave in enumerate(absent):
             x = self.plot.right() - (len(absent) - place - 0.5) * (2 * LETTER_RADIUS_PX + 5)
             handles.append(Handle("letter", wave, x, HEAD_PX / 2))
-        for wave, shape in shapes.items():
-            if shape is None:
-                continue
-            x, y = self.peak_of(shape)
-            if self.plot.left() <= x <= self.plot.right():
-                lift = _LETTER_LIFT_PX if shape.height >= 0 else -_LETTER_LIFT_PX
-                handles += [Handle("peak", wave, x, y), self._letter(wave, x, y - lift, handles)]
+        samples, heights = self.scene.peaks
+        peaks = zip(self.x(samples).tolist(), self.y(heights).tolist(), strict=True)
+        for wave, (x, y) in enumerate(peaks):
+            if wave not in absent and self.plot.left() <= x <= self.plot.right():
+                lift = _LETTER_LIFT_PX if heights[wave] >= 0 else -_LETTER_LIFT_PX
+                letter = self._letter(wave, x, self._clear_of_signal(x, y, lift) - lift, handles)
+                handles += [Handle("peak", wave, x, y), letter]
         return handles
 
     def side_handles(self, wave: int) -> list[Handle]:
@@ -168,6 +169,14 @@ class Frame:
         nearest = min(self.mark_handles(), key=lambda handle: abs(handle.x - point.x()))
         return nearest if abs(nearest.x - point.x()) <= reach_px else None
 
+    def _clear_of_signal(self, x: float, y: float, lift: float) -> float:
+        """``y``, or the signal's own peak beyond it, which a letter must not hide."""
+        scene = self.scene
+        first, last = (int(self.sample_at(x + side) - scene.samples[0]) for side in (-3, 3))
+        near = scene.signal[max(first, 0) : last + 2].tolist() or [math.nan]
+        peak = float(self.y(max(near) if lift > 0 else min(near)))
+        return peak if 0 < (y - peak) / lift < 2 else y
+
     def _letter(self, wave: int, x: float, y: float, others: list[Handle]) -> Handle:
         edge = LETTER_RADIUS_PX + 1
         inside = min(max(y, self.plot.top() + edge), self.plot.bottom() - edge)
@@ -179,4 +188,4 @@ class Frame:
 
 
 def _distance(first: QPointF, second: QPointF) -> float:
-    return float(np.hypot(first.x() - second.x(), first.y() - second.y()))
+    return math.hypot(first.x() - second.x(), first.y() - second.y())

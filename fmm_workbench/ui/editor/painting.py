@@ -1,6 +1,7 @@
 """Paints the editor: axes, signal, fit, waves, marks and residual."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
@@ -9,7 +10,7 @@ from PySide6.QtGui import QColor, QPainter
 from fmm_workbench.model.arrays import Floats
 from fmm_workbench.model.flags import Origin
 from fmm_workbench.model.marks import ABSENT, Mark
-from fmm_workbench.model.waves import LETTERS, TAU
+from fmm_workbench.model.waves import LETTERS
 from fmm_workbench.ui import drawing, theme
 from fmm_workbench.ui.drawing import draw_curve, draw_tag, draw_text
 from fmm_workbench.ui.editor.frame import BAND_PX, HEAD_PX, LETTER_RADIUS_PX, Frame, Handle
@@ -19,6 +20,8 @@ from fmm_workbench.ui.text import number
 
 _DASH, _DOT, _SOLID = Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.SolidLine
 _LINE_STYLES = {Origin.AUTOMATIC: _DOT, Origin.PROPAGATED: _DASH, Origin.MANUAL: _SOLID}
+_BODY = 0.2
+"""Below this share of its peak a wave is drawn faintly: its tails run under the others."""
 _SMOOTH = QPainter.RenderHint.Antialiasing
 
 
@@ -45,21 +48,37 @@ class EditorPainter:
         self.painter, self.frame, self.layers = painter, frame, layers
         self.scene, self.beat, self.look = frame.scene, frame.scene.beat, theme.colours()
         self.with_handles, self.pointing = pointing is not None, pointing or Pointing()
-        self.handles = frame.wave_handles()
 
-    def paint(self) -> None:
+    @cached_property
+    def handles(self) -> list[Handle]:
+        return self.frame.wave_handles()
+
+    @cached_property
+    def marks(self) -> list[Handle]:
+        return self.frame.mark_handles()
+
+    def paint_still(self) -> None:
+        """Over the axes: what stays as it is while the selected wave or mark is dragged."""
         painter, frame = self.painter, self.frame
-        self._axes()
-        painter.setClipRect(frame.plot.united(frame.residual))
         self._outside_window()
+        painter.setRenderHint(_SMOOTH)
+        painter.setClipRect(frame.plot)
+        self._spares()
+        self._waves(selected=False)
+        self._context()
+        painter.setClipping(False)
+
+    def paint_moving(self) -> None:
+        painter, frame = self.painter, self.frame
+        painter.setClipRect(frame.plot.united(frame.residual))
+        painter.setRenderHint(_SMOOTH, False)
         self._mark_lines()
         painter.setRenderHint(_SMOOTH)
         self._band()
         painter.setClipRect(frame.residual)
         self._residual()
         painter.setClipRect(frame.plot)
-        self._spares()
-        self._waves()
+        self._waves(selected=True)
         self._signal_and_fit()
         self._wave_handles()
         self._mark_reading()
@@ -71,9 +90,13 @@ class EditorPainter:
         stretches = drawing.unbroken(self.frame.x(samples), self.frame.y(values))
         draw_curve(self.painter, stretches, colour, width)
 
-    def _axes(self) -> None:
+    def paint_axes(self) -> None:
         painter, frame, look, plot = self.painter, self.frame, self.look, self.frame.plot
+        painter.fillRect(
+            QRectF(0, 0, plot.right() + 20, frame.residual.bottom() + 40), QColor(look.surface)
+        )
         painter.setFont(theme.font(0.82))
+        draw_text(painter, plot.left() + 4, frame.residual.top() + 8, "Residual", look.muted, 0)
         grid, below = [], frame.residual.bottom() + 10
         for time_ms in drawing.multiples(drawing.round_step(55 / frame.px_per_ms), *frame.time_ms):
             x = frame.x_of_ms(time_ms)
@@ -114,7 +137,7 @@ class EditorPainter:
                 x = float(frame.x(reference[mark]))
                 painter.setPen(theme.pen(theme.tint(self.look.reference, 0.8)))
                 painter.drawLine(QLineF(x, frame.plot.bottom() - 26, x, frame.plot.bottom()))
-        for handle in frame.mark_handles() if self.layers.is_shown("marks") else ():
+        for handle in self.marks if self.layers.is_shown("marks") else ():
             mark, stressed = Mark(handle.number), self.pointing.stresses(handle.aim)
             top = frame.plot.top()
             if mark.name.endswith("PEAK") and not stressed:
@@ -136,7 +159,7 @@ class EditorPainter:
                 draw_text(painter, (left + right) / 2, top + 18, name, colour)
         if marks[Mark.U_PEAK] != ABSENT:
             draw_text(painter, x[Mark.U_PEAK], top + 18, "U", self.look.muted)
-        for handle in frame.mark_handles() if self.with_handles else ():
+        for handle in self.marks if self.with_handles else ():
             radius = 5 if self.pointing.stresses(handle.aim) else 3.5
             origin, colour = (
                 self.beat.mark_origin[handle.number],
@@ -151,39 +174,46 @@ class EditorPainter:
 
     def _residual(self) -> None:
         scene, area = self.scene, self.frame.residual
-        residual = scene.signal[scene.inside] - scene.fitted()
+        residual = scene.signal[scene.inside] - scene.fitted
         y = area.center().y() - residual * self.frame.px_per_unit
         x = self.frame.x(scene.samples[scene.inside])
         draw_curve(self.painter, drawing.unbroken(x, y), self.look.muted)
-        self.painter.setFont(theme.font(0.8))
-        draw_text(self.painter, area.left() + 4, area.top() + 8, "Residual", self.look.muted, 0)
 
     def _spares(self) -> None:
         for place, spare in enumerate(self.scene.spares):
             samples, heights = self.scene.outline(spare.wave(self.scene.lead))
-            outline = drawing.polygon(self.frame.x(samples), self.frame.y(heights))
+            body = np.abs(heights) >= np.abs(heights).max(initial=0) * _BODY / 2
+            outline = drawing.polygon(self.frame.x(samples[body]), self.frame.y(heights[body]))
             if self.pointing.stresses(Aim("spare", place)):
                 self.painter.setPen(theme.pen(self.look.accent, 2, _DASH))
             else:
                 self.painter.setPen(theme.pen(self.look.muted, 1, _DASH))
             self.painter.drawPolyline(outline)
 
-    def _waves(self) -> None:
+    def _waves(self, selected: bool) -> None:
         painter, frame = self.painter, self.frame
         for wave, colour in enumerate(self.look.waves):
-            if (shape := self.scene.wave(wave)) is None:
+            shape = (
+                self.scene.wave(wave) if (self.pointing.aim == ("wave", wave)) == selected else None
+            )
+            if shape is None:
                 continue
             samples, heights = self.scene.outline(shape)
             stressed = self.pointing.stresses(Aim("wave", wave))
+            ends = np.zeros(len(heights[:1]))
             x = frame.x(np.concatenate([samples[:1], samples, samples[-1:]]))
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(theme.tint(colour, 0.3 if stressed else 0.15))
             painter.setRenderHint(_SMOOTH, False)
-            painter.drawPolygon(drawing.polygon(x, frame.y(np.pad(heights, len(heights[:1])))))
+            painter.drawPolygon(drawing.polygon(x, frame.y(np.concatenate([ends, heights, ends]))))
             painter.setRenderHint(_SMOOTH)
-            self._curve(samples, heights, colour, 2 if stressed else 1.4)
+            self._curve(samples, heights, theme.tint(colour, 0.4), 1)
+            body = np.where(
+                np.abs(heights) >= _BODY * abs(self.scene.peaks[1][wave]), heights, np.nan
+            )
+            self._curve(samples, body, colour, 2 if stressed else 1.4)
 
-    def _signal_and_fit(self) -> None:
+    def _context(self) -> None:
         scene, inside = self.scene, self.scene.inside
         samples = scene.samples.astype(float)
         first, last = (
@@ -194,10 +224,13 @@ class EditorPainter:
             slice(inside.stop - 1, max(last + 2, 0)),
         ):
             self._curve(samples[part], scene.signal[part], theme.tint(self.look.muted, 0.8), 1)
+
+    def _signal_and_fit(self) -> None:
+        scene, inside = self.scene, self.scene.inside
+        samples = scene.samples[inside].astype(float)
         if self.layers.is_shown("fit") and not np.isnan(self.beat.alpha).all():
-            t = np.linspace(0, TAU, max(self.beat.length, 400))
-            self._curve(self.beat.sample_at(t), scene.fitted(t), self.look.fit, 1.8)
-        self._curve(samples[inside], scene.signal[inside], self.look.trace, 1.3)
+            self._curve(samples, scene.fitted, self.look.fit, 1.8)
+        self._curve(samples, scene.signal[inside], self.look.trace, 1.3)
 
     def _wave_handles(self) -> None:
         painter, aim = self.painter, self.pointing.aim
@@ -219,7 +252,7 @@ class EditorPainter:
 
     def _mark_reading(self) -> None:
         self.painter.setFont(theme.font(0.85))
-        for handle in self.frame.mark_handles():
+        for handle in self.marks:
             if self.pointing.stresses(handle.aim):
                 mark, plot = Mark(handle.number), self.frame.plot
                 text = f"{mark.title}  {number(self.frame.ms_at(handle.x))} ms"

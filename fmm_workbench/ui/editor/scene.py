@@ -1,21 +1,26 @@
 """What the editor shows of the current beat, in one lead."""
 
+import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from fmm_workbench.model.arrays import Floats, Ints
 from fmm_workbench.model.beat import Beat
 from fmm_workbench.model.marks import ABSENT, Mark, MarkSet
+from fmm_workbench.model.measurements import wave_heights
 from fmm_workbench.model.recording import Lead
-from fmm_workbench.model.waves import TAU, Component, Wave, centre_phase
+from fmm_workbench.model.waves import LETTERS, TAU, Component, Wave, centre_phase, peak_phase
 from fmm_workbench.review.document import SAME_BEAT_S
 from fmm_workbench.review.previews import with_r2
 from fmm_workbench.ui.drawing import marks_between
 from fmm_workbench.ui.session import Session
 
 _CONTEXT_S = 1.0
-_FAINT = 0.1
+_HALF_TURN = np.exp(1j * np.linspace(0, np.pi, 41))
+_EVEN = np.linspace(0, TAU, 40)
+_FAINT = 0.015
 """A wave is drawn where it stands higher than this share of its peak."""
 
 
@@ -66,8 +71,20 @@ class Scene:
         return replace(self, beat=with_r2(beat, self.window, self.lead))
 
     def wave(self, wave: int) -> Wave | None:
-        shape = self.beat.wave(wave, self.lead)
-        return shape if shape is not None and np.isfinite(shape.amplitude + shape.beta) else None
+        return self._waves[wave]
+
+    @cached_property
+    def _waves(self) -> list[Wave | None]:
+        """A lead that is missing in this window has none."""
+        shapes = (self.beat.wave(wave, self.lead) for wave in range(len(LETTERS)))
+        return [s if s and math.isfinite(s.amplitude + s.beta) else None for s in shapes]
+
+    @cached_property
+    def peaks(self) -> tuple[Floats, Floats]:
+        """Each wave's peak: its sample and its height."""
+        beat, lead = self.beat, self.lead
+        phase = peak_phase(beat.alpha, beat.beta[:, lead], beat.omega)
+        return beat.sample_at(phase), wave_heights(beat, lead)
 
     @property
     def inside(self) -> slice:
@@ -75,17 +92,17 @@ class Scene:
         first = int(self.beat.start - self.samples[0])
         return slice(first, first + self.beat.length)
 
-    def fitted(self, t: Floats | None = None) -> Floats:
-        return self.beat.predict(self.lead, t) - self.beat.isoelectric(self.lead)
+    @cached_property
+    def fitted(self) -> Floats:
+        return self.beat.predict(self.lead) - self.beat.isoelectric(self.lead)
 
     def outline(self, shape: Wave) -> tuple[Floats, Floats]:
         """Samples and heights along a wave, dense where it is sharp."""
-        half = np.linspace(0, np.pi, 41)
-        sharp = shape.alpha + 2 * np.arctan2(np.sin(half), shape.omega * np.cos(half))
-        t = np.sort(np.concatenate([sharp % TAU, np.linspace(0, TAU, 50), [shape.peak]]))
+        sharp = shape.alpha + 2 * np.arctan2(_HALF_TURN.imag, shape.omega * _HALF_TURN.real)
+        t = np.sort(np.concatenate([sharp % TAU, _EVEN, [shape.peak]]))
         heights = shape.deflection(t)
-        around = np.abs(t - centre_phase(shape.alpha)) <= np.pi
-        seen = np.flatnonzero(around & (np.abs(heights) >= _FAINT * abs(shape.height)))
+        around, sizes = np.abs(t - centre_phase(shape.alpha)) <= np.pi, np.abs(heights)
+        seen = np.flatnonzero(around & (sizes >= _FAINT * sizes.max()))
         part = slice(max(seen[0] - 1, 0), seen[-1] + 2) if len(seen) else slice(0)
         return self.beat.sample_at(t[part]), heights[part]
 
@@ -100,8 +117,7 @@ class Scene:
     @property
     def extent(self) -> tuple[float, float]:
         """The lowest and the highest value of the signal and the waves."""
-        waves = [shape.height for wave in range(5) if (shape := self.wave(wave))]
-        values = np.nan_to_num([0, *self.signal[self.inside], *waves])
+        values = np.nan_to_num(np.concatenate([[0], self.signal[self.inside], self.peaks[1]]))
         low, high = float(values.min()), float(values.max())
         return (low, high) if high > low else (-0.5, 0.5)
 

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 from fmm_workbench.model.beat import Beat
 from fmm_workbench.review import spans
 from fmm_workbench.ui import theme
+from fmm_workbench.ui.backdrop import Backdrop, is_exporting
 from fmm_workbench.ui.editor.frame import Frame, Range, steady
 from fmm_workbench.ui.editor.painting import EditorPainter, Pointing
 from fmm_workbench.ui.editor.scene import Scene
@@ -31,6 +32,7 @@ class Editor(QWidget):
         self._scene: Scene | None = None
         self._preview: Scene | None = None
         self._scales: tuple[Range, Range] | None = None
+        self._axes, self._still = Backdrop(self), Backdrop(self)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(320, 220)
         session = self.session
@@ -106,15 +108,27 @@ class Editor(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         look, scene = theme.colours(), self.scene
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(look.surface))
             if scene is None:
+                painter.fillRect(self.rect(), QColor(look.surface))
                 painter.setPen(QColor(look.muted))
                 painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, self._why_empty())
                 return
+            frame, hover = self.frame, self.pointing.hover
             hint = self.pointing.hint or ("Zoomed in. Z shows the whole beat." * bool(self.zoomed))
             pointing = replace(self.pointing, aim=self.session.aim, hint=hint)
-            exporting = self.property("exporting")
-            EditorPainter(painter, self.frame, self.layers, None if exporting else pointing).paint()
+            shown = None if is_exporting(self) else pointing
+            scales = (frame.time_ms, frame.values, frame.plot, scene.lead_info)
+
+            def paint_axes(painter: QPainter) -> None:
+                EditorPainter(painter, frame, self.layers, shown).paint_axes()
+
+            def paint_still(painter: QPainter) -> None:
+                self._axes.draw(painter, scales, paint_axes)
+                EditorPainter(painter, frame, self.layers, shown).paint_still()
+
+            key = (scales, scene, pointing.aim, hover and hover.aim)
+            self._still.draw(painter, key, paint_still)
+            EditorPainter(painter, frame, self.layers, shown).paint_moving()
 
     def _why_empty(self) -> str:
         review = self.session.review

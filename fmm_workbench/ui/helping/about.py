@@ -14,8 +14,8 @@ Mark, Goldberger and Moody), LUDB (Kalyakulina et al.) and the MIT-BIH Noise Str
 (Moody, Muldrow and Mark). The demo is record 208 of the MIT-BIH Arrhythmia Database (Moody and \
 Mark), as shipped with SleepECG.
 
-MIT licence. Built with Qt for Python (LGPL 3), pyqtgraph, NumPy, SciPy, Numba, h5py, wfdb, edfio, \
-pydicom and SleepECG."""
+MIT licence. Built with Qt for Python (LGPL 3), pyqtgraph, NumPy, SciPy, Numba, h5py, pydicom \
+and soundfile."""
 
 
 def show_about(parent: QWidget) -> None:

@@ -15,8 +15,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from fmm_workbench.model.arrays import Ints
 from fmm_workbench.model.flags import Origin, Status
-from fmm_workbench.review.doubt import DOUBTFUL, describe
+from fmm_workbench.review.document import Change
+from fmm_workbench.review.doubt import DOUBTFUL, REACH, describe
 from fmm_workbench.ui import drawing, theme
 from fmm_workbench.ui.beat_commands import add_beat_items
 from fmm_workbench.ui.docks import STEPS_BEATS
@@ -50,8 +52,9 @@ class BeatList(RowTable):
         self.horizontalHeader().sectionClicked.connect(self._sort)
         listing.changed.connect(self._refill)
         self._session.current_changed.connect(self._reveal)
-        for signal in (self._session.selection_changed, self._session.beats_changed):
-            signal.connect(self._repaint)
+        self._session.selection_changed.connect(self._show_selection)
+        self._session.beats_changed.connect(self._show_change)
+        self._marked: Ints = np.empty(0, np.intp)
         self._shown_at = -1
         self._refill()
 
@@ -62,7 +65,9 @@ class BeatList(RowTable):
             f"{row + 1}",
             clock(beats.qrs[row] / review.fs),
             beats.symbol[row],
-            number(max(float(beats.r2[row, self._session.lead]), 0), 2).removeprefix("0"),
+            number(min(max(float(beats.r2[row, self._session.lead]), 0), 0.99), 2).removeprefix(
+                "0"
+            ),
             f"{doubt:.0%}",
             drawing.status_sign(beats.status[row], doubt >= DOUBTFUL)[0],
         ]
@@ -81,9 +86,12 @@ class BeatList(RowTable):
             rows = self._listing.rows[first : first + viewport.height() // height + 2]
             selected = np.isin(rows, self._session.selection).tolist()
             edges = np.cumsum([self.columnWidth(n) for n in range(len(_COLUMNS))]).tolist()
+            dirty = event.region()
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for step, row in enumerate(rows.tolist()):
                 box = QRectF(0, top + step * height, viewport.width(), height)
+                if not dirty.intersects(box.toRect()):
+                    continue
                 if selected[step]:
                     painter.fillRect(box, QColor(look.selection))
                 if row == self._session.row:
@@ -163,7 +171,7 @@ class BeatList(RowTable):
             if not bar.value() - 1 <= place <= bar.value() + bar.pageStep():
                 bar.setValue(place - bar.pageStep() // 2)
             bar.setValue(min(max(bar.value(), place + margin + 1 - bar.pageStep()), place - margin))
-        self._repaint()
+        self._show_selection()
 
     def _sort(self, column: int) -> None:
         key, listing = _COLUMNS[column][1], self._listing
@@ -172,8 +180,26 @@ class BeatList(RowTable):
         if key == "time":
             self._reveal()
 
-    def _repaint(self) -> None:
-        self.viewport().update()
+    def _show_selection(self) -> None:
+        before, self._marked = self._marked, self._session.selection
+        self._repaint(np.concatenate([before, self._marked]))
+
+    def _show_change(self, change: Change) -> None:
+        self._marked = self._session.selection
+        near = np.arange(-REACH, REACH + 1)
+        self._repaint(change.rows + near if len(change.rows) == 1 else None)
+
+    def _repaint(self, rows: Ints | None) -> None:
+        """Only these beats' rows, if they are few."""
+        first, viewport = max(self.rowAt(0), 0), self.viewport()
+        if rows is None or len(rows) > 2 * REACH + 1:
+            viewport.update()
+            return
+        height, wanted = self.verticalHeader().defaultSectionSize(), set(rows.tolist())
+        shown = self._listing.rows[first : first + viewport.height() // height + 2]
+        for place, row in enumerate(shown.tolist(), first):
+            if row in wanted:
+                viewport.update(0, self.rowViewportPosition(place), viewport.width(), height)
 
 
 class Navigator(QWidget):

@@ -20,6 +20,8 @@ LABELS_PX = 20
 """The height of the row of beat labels."""
 MARKS_PX = 15
 FOOT_PX = 16
+_ORIGIN_FILLS = (0.18, 0.42, 1)
+"""Of a wave that is automatic, propagated and manual."""
 _SMOOTH = QPainter.RenderHint.Antialiasing
 
 
@@ -43,26 +45,22 @@ class StripPainter:
         self.signal = self.traces.read(first, last, self.filtered)
         self.curves = [curve(max(first, 0), max(last, 1)) for curve in layers.curves]
 
-    def clip(self, column: int, top: float, bottom: float) -> None:
-        sheet = self.sheet
-        self.painter.setClipRect(QRectF(sheet.left(column), top, sheet.column_width, bottom - top))
-
     def paint(self, size: QRectF) -> None:
         painter, paper = self.painter, self.sheet.paper
         painter.fillRect(size, QColor(self.look.surface))
         for column in range(self.sheet.columns):
-            self.clip(column, 0, paper.bottom())
+            painter.setClipRect(self.sheet.column_box(column, 0, paper.bottom()))
             painter.setRenderHint(_SMOOTH, False)
             self._paper(column)
-            self._highlights(column)
+            self._noise(column)
             painter.setRenderHint(_SMOOTH)
             self._beat_labels(column)
             self._our_marks(column)
-            self.clip(column, paper.top(), paper.bottom())
+            painter.setClipRect(self.sheet.column_box(column, paper.top(), paper.bottom()))
             for lane in self.sheet.lanes:
                 if lane.column == column:
                     self._lane(lane)
-            self.clip(column, paper.bottom(), size.bottom())
+            painter.setClipRect(self.sheet.column_box(column, paper.bottom(), size.bottom()))
             self._foot(column, size.bottom())
         painter.setClipping(False)
         self._gutter()
@@ -87,22 +85,11 @@ class StripPainter:
                 + [QLineF(left, top + y, right, top + y) for y in down]
             )
 
-    def _band(self, column: int, start: float, stop: float, top: float) -> QRectF:
-        sheet = self.sheet
-        left, right = sheet.x([max(start, sheet.start), min(stop, sheet.stop)], column)
-        return QRectF(left, top, max(right - left, 0), sheet.paper.bottom() - top)
-
-    def _highlights(self, column: int) -> None:
-        beats, selection, top = self.review.beats, self.session.selection, self.sheet.paper.top()
-        first, last = np.searchsorted(selection, [self.rows.start, self.rows.stop])
-        chosen = {*selection[first:last].tolist(), self.session.row} & set(self.rows)
-        for row in () if self.for_export else chosen:
-            band = self._band(column, beats.start[row], beats.stop[row], 0)
-            opacity = 0.14 if row == self.session.row else 0.08
-            self.painter.fillRect(band, theme.tint(self.look.accent, opacity))
+    def _noise(self, column: int) -> None:
+        top = self.sheet.paper.top()
         for start, stop in self.review.noise_intervals:
             if start < self.sheet.stop and stop > self.sheet.start:
-                band = self._band(column, start, stop, top)
+                band = self.sheet.band(column, start, stop, top)
                 self.painter.fillRect(band, theme.tint(self.look.muted, 0.16))
                 hatch = QBrush(theme.tint(self.look.muted, 0.5), Qt.BrushStyle.BDiagPattern)
                 self.painter.fillRect(band, hatch)
@@ -118,43 +105,50 @@ class StripPainter:
         xs = self.sheet.x(beats.qrs[rows], column).tolist()
         doubtful = self.session.doubts.is_doubtful(rows)
         painter.setFont(theme.font(0.95, bold=True))
+        free_from = []
         for row, x, doubted in zip(self.rows, xs, doubtful, strict=True):
-            symbol, current = beats.symbol[row], row == self.session.row and not self.for_export
-            if current:
-                draw_tag(painter, x, y, symbol, self.look.on_accent, self.look.accent, 0.5)
-            else:
-                draw_text(painter, x, y, symbol, self.look.text if symbol == "N" else self.look.bad)
+            symbol = beats.symbol[row]
+            draw_text(painter, x, y, symbol, self.look.text if symbol == "N" else self.look.bad)
             sign, colour = drawing.status_sign(beats.status[row], doubted)
+            x += 11 if sign else 8
             if sign and not self.for_export:
-                draw_text(painter, x + (10 if current else 7), y, sign, colour, 0)
+                x += draw_text(painter, x, y, sign, colour, 0)
+            free_from.append(x)
         painter.setFont(theme.font(0.8))
-        for left, right, rr in zip(xs, xs[1:], np.diff(beats.qrs[rows]).tolist(), strict=False):
-            if right - left > 58:
-                rr_ms = f"{rr * 1000 / self.review.fs:.0f}"
-                draw_text(painter, (left + right) / 2 + 3, y, rr_ms, self.look.muted)
+        intervals_ms = np.diff(beats.qrs[rows]) * 1000 / self.review.fs
+        for left, right, rr_ms in zip(free_from, xs[1:], intervals_ms.tolist(), strict=False):
+            if right - left > painter.fontMetrics().horizontalAdvance(f"{rr_ms:.0f}") + 11:
+                draw_text(painter, (left + right - 8) / 2, y, f"{rr_ms:.0f}", self.look.muted)
 
     def _our_marks(self, column: int) -> None:
         if not self.layers.is_shown("marks"):
             return
         painter, beats, top = self.painter, self.review.beats, LABELS_PX + 1
         painter.setFont(theme.font(0.72, bold=True))
+        fills = [
+            [theme.tint(colour, share) for share in _ORIGIN_FILLS] for colour in self.look.waves
+        ]
         lettered = self.sheet.px_per_sample * self.review.fs > 70
         for row in self.rows:
             marks, x = beats.marks[row].tolist(), self.sheet.x(beats.marks[row], column).tolist()
+            wave_origins, mark_origins = (
+                beats.wave_origin[row].tolist(),
+                beats.mark_origin[row].tolist(),
+            )
             for name, wave, (onset, peak, offset) in drawing.COMPLEXES:
                 if marks[peak] == ABSENT:
                     continue
                 colour = self.look.waves[wave]
                 left, right = (x[peak if marks[m] == ABSENT else m] for m in (onset, offset))
                 box = QRectF(left, top, max(right - left, 1), MARKS_PX - 3)
-                origin = beats.mark_origin[row, onset : offset + 1].max()
-                by_hand = Origin.MANUAL in (origin, beats.wave_origin[row, wave])
-                painter.fillRect(box, theme.tint(colour, 1 if by_hand else 0.2))
-                painter.fillRect(QRectF(x[peak] - 0.5, box.bottom(), 1, 5), QColor(colour))
+                origin = max(wave_origins[wave], *mark_origins[onset : offset + 1])
+                by_hand = origin == Origin.MANUAL
+                painter.fillRect(box, fills[wave][origin])
+                painter.fillRect(QRectF(x[peak] - 0.5, top + MARKS_PX - 3, 1, 5), fills[wave][-1])
                 if lettered:
                     ink = self.look.surface if by_hand and box.width() > 6 else colour
                     letter = name if len(name) == 1 or box.width() > 26 else "R"
-                    draw_text(painter, box.center().x(), box.center().y(), letter, ink)
+                    draw_text(painter, (left + right) / 2, top + 6, letter, ink)
             if marks[Mark.U_PEAK] != ABSENT:
                 draw_text(painter, x[Mark.U_PEAK], top + 6, "U", self.look.muted)
 
@@ -220,9 +214,25 @@ class StripPainter:
         painter.drawPolyline([QPointF(x + dx, y - dy) for dx, dy in corners])
         painter.setFont(theme.font(0.8))
         middle, muted = paper.left() / 2, self.look.muted
-        draw_text(painter, middle, y + 10, f"{share * self.traces.nominal[lead]:g}", muted)
-        draw_text(painter, middle, y + 22, self.review.recording.leads[lead].unit, muted)
+        words = [f"{share * self.traces.nominal[lead]:g}", self.review.recording.leads[lead].unit]
+        lines = [" ".join(words)] if len(words[0]) == 1 else words
+        for place, line in enumerate(lines):
+            draw_text(painter, middle, y + 9 + 11 * place, line, muted)
         if (reference := self.layers.reference) is not None:
             cut = Qt.TextElideMode.ElideRight
             name = painter.fontMetrics().elidedText(reference.name, cut, int(paper.left()) - 2)
             draw_text(painter, middle, paper.bottom() + MARKS_PX / 2, name, self.look.reference)
+
+
+def paint_selection(painter: QPainter, sheet: Sheet, column: int, session: Session) -> None:
+    """Over the painted strip: the selected beats, and the current beat's label."""
+    beats, selection, look = session.require_review().beats, session.selection, theme.colours()
+    rows = drawing.rows_between(beats.qrs, sheet.start, sheet.stop)
+    first, last = np.searchsorted(selection, [rows.start, rows.stop])
+    for row in selection[first:last].tolist():
+        band = sheet.band(column, beats.start[row], beats.stop[row], 0)
+        painter.fillRect(band, theme.tint(look.accent, 0.13 if row == session.row else 0.08))
+    if session.row in rows:
+        x, symbol = float(sheet.x(beats.qrs[session.row], column)), beats.symbol[session.row]
+        painter.setFont(theme.font(0.95, bold=True))
+        draw_tag(painter, x, LABELS_PX / 2 + 1, symbol, look.on_accent, look.accent, 0.5)

@@ -62,6 +62,14 @@ class Sheet:
     def x(self, sample: ArrayLike, column: int = 0) -> Floats:
         return self.left(column) + np.subtract(sample, self.start) * self.px_per_sample
 
+    def column_box(self, column: int, top: float, bottom: float) -> QRectF:
+        return QRectF(self.left(column), top, self.column_width, bottom - top)
+
+    def band(self, column: int, start: float, stop: float, top: float) -> QRectF:
+        """The part of a range of samples that is in sight, down to the paper's lower edge."""
+        left, right = self.x([max(start, self.start), min(stop, self.stop)], column)
+        return QRectF(left, top, max(right - left, 0), self.paper.bottom() - top)
+
     def column_at(self, x: float) -> int:
         column = int((x - self.paper.left()) // (self.column_width + _COLUMN_GAP_PX))
         return min(max(column, 0), self.columns - 1)

@@ -5,11 +5,18 @@ from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QScrollBar, QWidget
 
 from fmm_workbench.ui import theme
+from fmm_workbench.ui.backdrop import Backdrop, is_exporting
 from fmm_workbench.ui.layers import Layers
 from fmm_workbench.ui.preferences import remember, remembered_text
 from fmm_workbench.ui.session import Aim, Session
 from fmm_workbench.ui.strip.calipers import Calipers
-from fmm_workbench.ui.strip.painting import FOOT_PX, LABELS_PX, MARKS_PX, StripPainter
+from fmm_workbench.ui.strip.painting import (
+    FOOT_PX,
+    LABELS_PX,
+    MARKS_PX,
+    StripPainter,
+    paint_selection,
+)
 from fmm_workbench.ui.strip.sheet import ARRANGEMENTS, GAINS_MM_MV, SPEEDS_MM_S, Sheet, arrange
 
 GUTTER_PX = 40
@@ -37,12 +44,15 @@ class Strip(QWidget):
         self.lane_scroll.setVisible(False)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumHeight(120)
+        self._backdrop = Backdrop(self)
+        for signal in (session.opened, session.beats_changed, layers.changed):
+            signal.connect(self._redraw)
         session.opened.connect(self._reset)
         session.place_requested.connect(self.reveal)
         session.lead_changed.connect(self._reveal_lead)
         layers.changed.connect(self._fit_lanes)
         for signal in (
-            *(session.beats_changed, session.current_changed, session.selection_changed),
+            *(session.current_changed, session.selection_changed),
             *(session.aim_changed, theme.changed, self.lane_scroll.valueChanged),
         ):
             signal.connect(self._repaint)
@@ -116,15 +126,22 @@ class Strip(QWidget):
         self._fit_lanes()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if self.session.review is None:
+        if self.session.traces is None:
             return
-        sheet, aim = self.sheet, self.session.aim
-        with QPainter(self) as painter:
+        sheet, aim, exporting = self.sheet, self.session.aim, is_exporting(self)
+
+        def paint_sheet(painter: QPainter) -> None:
             frame = StripPainter(painter, sheet, self.session, self.layers, self.gain_mm_mv)
-            frame.for_export = bool(self.property("exporting"))
+            frame.for_export = exporting
             frame.paint(QRectF(self.rect()))
+
+        with QPainter(self) as painter:
+            self._backdrop.draw(painter, (sheet, self.gain_mm_mv, self.session.lead), paint_sheet)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for column in range(sheet.columns):
-                frame.clip(column, 0, sheet.paper.bottom())
+                painter.setClipRect(sheet.column_box(column, 0, sheet.paper.bottom()))
+                if not exporting:
+                    paint_selection(painter, sheet, column, self.session)
                 if self.moving_qrs is not None:
                     x = float(sheet.x(self.moving_qrs, column))
                     painter.fillRect(QRectF(x - 1, 0, 2, self.height()), theme.colours().accent)
@@ -134,7 +151,9 @@ class Strip(QWidget):
             if self.calipers is not None:
                 painter.setClipping(False)
                 painter.setFont(theme.font(0.9, bold=True))
-                reading = self.calipers.reading(frame.traces, frame.filtered)
+                reading = self.calipers.reading(
+                    self.session.traces, self.layers.is_shown("filtered")
+                )
                 self.calipers.draw_reading(painter, sheet, reading)
 
     def _centre_on(self, sample: float) -> None:
@@ -172,6 +191,10 @@ class Strip(QWidget):
             above = min(lane.top - sheet.paper.top(), 0)
             below = max(lane.top + lane.height - sheet.paper.bottom(), 0)
             self.lane_scroll.setValue(round(self.lane_scroll.value() + above + below))
+
+    def _redraw(self) -> None:
+        self._backdrop.forget()
+        self.update()
 
     def _repaint(self) -> None:
         self.update()

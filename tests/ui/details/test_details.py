@@ -1,0 +1,77 @@
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QLineEdit
+
+from fmm_workbench.model.flags import Status
+from fmm_workbench.model.marks import Mark
+from fmm_workbench.model.waves import P, T
+from tests.ui.driving import click, press, status, type_in_next_dialog
+
+
+@pytest.fixture
+def panel(core):
+    return core.host.panel("beat")
+
+
+def type_omega_of_t(core, table, text):
+    press(core, "Ctrl+2")
+    table.setCurrentCell(P, 1)
+    press(core, *["Down"] * 4, *["Right"] * 3, "Return")
+    field = table.findChild(QLineEdit)
+    QTest.keyClicks(field, text)
+    QTest.keyClick(field, Qt.Key.Key_Return)
+    QApplication.processEvents()
+
+
+def test_the_panel_shows_the_shown_leads_parameters_and_the_intervals(core, panel, review):
+    marks, qrs = review.beats.marks[5], review.beats.qrs
+    assert panel.intervals.texts["RR"] == str((qrs[5] - qrs[4]) * 4)
+    assert panel.intervals.texts["QT"] == str((marks[Mark.T_OFFSET] - marks[Mark.QRS_ONSET]) * 4)
+    assert "before the QRS" in panel.notes.toPlainText()
+    for lead in (0, 1):
+        assert panel.table.item(T, 1).text() == f"{review.beats.amplitude[5, T, lead]:.3f}"
+        press(core, "Ctrl+L")
+
+
+def test_a_typed_parameter_is_pinned_and_enter_accepts_no_beat(core, panel, review):
+    type_omega_of_t(core, panel.table, "0,25")
+    assert review.beats.omega[5, T] == 0.25
+    assert panel.table.item(T, 4).font().bold()
+    assert (core.host.session.row, review.beats.status[5]) == (5, Status.UNREVIEWED)
+
+
+def test_text_that_is_no_number_changes_nothing(core, panel, review):
+    before = panel.table.item(T, 4).text()
+    type_omega_of_t(core, panel.table, "wide")
+    assert "not a number" in status(core)
+    assert (panel.table.item(T, 4).text(), review.is_modified) == (before, False)
+
+
+def test_the_verdict_buttons_set_and_show_the_status(core, panel, review):
+    uncertain = panel.verdicts[Status.UNCERTAIN]
+    click(uncertain, uncertain.rect().center())
+    assert review.beats.status[5] == Status.UNCERTAIN
+    press(core, "X")
+    assert [button.isChecked() for button in panel.verdicts.values()] == [False, False, True]
+    press(core, "X")
+    assert review.beats.status[5] == Status.UNREVIEWED
+
+
+def test_l_and_a_symbol_label_the_beat_with_case_kept(core, panel, review):
+    for typed, symbol in (("v", "V"), ("a", "a"), ("A", "A")):
+        press(core, "L")
+        QTest.keyClicks(QApplication.activePopupWidget(), typed)
+        assert review.beats.symbol[5] == panel.symbol.currentText()[0] == symbol
+
+
+def test_a_comment_is_shown_as_it_was_typed(core, panel, review):
+    type_in_next_dialog("<b>U?</b> & =1")
+    press(core, "Ctrl+M")
+    assert "Comment: <b>U?</b> & =1" in panel.notes.toPlainText()
+
+
+def test_reset_returns_to_the_automatic_fit(core, review):
+    before = review.beats.beat(5)
+    press(core, "P", "Del", "Ctrl+R")
+    assert review.beats.beat(5) == before
