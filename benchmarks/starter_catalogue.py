@@ -106,7 +106,7 @@ def choose_examples(part, vectors):
 
 
 def catalogue_of(parts):
-    examples = Examples.blank().joined(*parts)
+    examples = Examples.none().joined(*parts)
     return Catalogue(PATTERNS, replace(examples, number=np.arange(len(examples))), CREDIT)
 
 
@@ -114,7 +114,7 @@ def build_and_score(records):
     """The catalogue, and for each record its beats' true and suggested classes."""
     vectors = [[describe_beats(p.beats, p.recording.fs, p.settings)[0] for p in r] for r in records]
     examples = [
-        Examples.blank().joined(*map(choose_examples, *pair))
+        Examples.none().joined(*map(choose_examples, *pair))
         for pair in zip(records, vectors, strict=True)
     ]
     outcomes = []

@@ -23,8 +23,8 @@ class Change:
     title: str
     before: tuple[Pattern, ...]
     after: tuple[Pattern, ...]
-    removed: Examples = field(default_factory=Examples.blank)
-    added: Examples = field(default_factory=Examples.blank)
+    removed: Examples = field(default_factory=Examples.none)
+    added: Examples = field(default_factory=Examples.none)
     moves: tuple[Move, ...] = ()
     credits: tuple[str, str] | None = None
     """The credit before and after, if it changes."""

@@ -99,9 +99,10 @@ def _unsteadiness(curves: Floats) -> Floats:
 
     Ectopic beats repeat themselves, and noise does not.
     """
-    slow = np.delete(curves, QRS_PART, axis=1)
-    apart = [np.mean((slow - np.roll(slow, lag, axis=0)) ** 2, axis=1) for lag in (1, 2, -1)]
-    return _running_median(np.sqrt(np.min(apart, axis=0)), _NOISE_REACH)
+    slow = np.vstack([curves.T[P_PART], curves.T[T_PART]])
+    last, last_but_one = (np.mean((slow - np.roll(slow, lag, 1)) ** 2, axis=0) for lag in (1, 2))
+    apart = np.minimum(np.minimum(last, last_but_one), np.roll(last, -1))
+    return _running_median(np.sqrt(apart), _NOISE_REACH)
 
 
 def _running_median(values: Floats, reach: int) -> Floats:

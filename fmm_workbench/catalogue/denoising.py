@@ -26,8 +26,9 @@ def fitted_signal(
     near = near.take(near.present.any(axis=1) & (near.status != Status.NOISE))
     signal = np.full((beats.lead_count, max(stop - start, 0)), np.nan)
     if len(near):
-        # A corrected beat may keep a window that overlaps its neighbour's: the later one wins.
-        ends = np.minimum(near.stop, np.append(near.start[1:], near.stop[-1]))
+        # Windows may overlap, or miss each other by a few samples: a beat runs up to the next.
+        next_start = np.append(near.start[1:], near.stop[-1])
+        ends = np.where(next_start - near.stop <= _SEAM_S * fs, next_start, near.stop)
         samples = np.arange(start, stop)
         rows = np.maximum(np.searchsorted(near.start, samples, side="right") - 1, 0)
         inside = (samples >= near.start[rows]) & (samples < ends[rows])

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -38,10 +38,14 @@ class Examples:
     added_at: Texts
     reviewed: Bools
 
+    @staticmethod
+    @cache
+    def none() -> "Examples":
+        return Examples.blank(BeatTable.blank([], 1))
+
     @classmethod
-    def blank(cls, beats: BeatTable | None = None) -> "Examples":
-        """These beats without a source or samples, or no examples at all."""
-        beats = BeatTable.blank([], 1) if beats is None else beats
+    def blank(cls, beats: BeatTable) -> "Examples":
+        """These beats, without a source or samples."""
         count = len(beats)
         known = beats.columns() | {
             "number": np.arange(count, dtype=np.int64),

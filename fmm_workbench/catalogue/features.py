@@ -75,7 +75,7 @@ def feature_vectors(
     """A row a beat, from upright shapes and their context. NaN where no wave was fitted."""
     shape = curves / ctx.size(curves)[:, None]
     facts = _Facts(beats, lead, shape, ctx.qrs_width_ms(beats, fs), context)
-    vectors = np.column_stack([f.weight * f.values(facts) for f in FEATURES]).astype(np.float32)
+    vectors = np.vstack([f.weight * f.values(facts).T for f in FEATURES], dtype=np.float32).T
     vectors[~beats.present.any(axis=1) | np.isnan(beats.r2[:, lead])] = np.nan
     return vectors
 
@@ -85,8 +85,8 @@ def describe_beats(
 ) -> tuple[Floats, Floats]:
     """The feature vectors and the context of a record's beats in the main lead."""
     rows = np.arange(len(beats)) if rows is None else np.asarray(rows, dtype=np.int64)
-    curves = np.empty((len(rows), len(ctx.SHAPE_MS)), np.float32)
-    context = np.empty((len(rows), len(ctx.CONTEXT)), np.float32)
+    curves = np.empty((len(rows), len(ctx.SHAPE_MS)), np.float32, order="F")
+    context = np.empty((len(rows), len(ctx.CONTEXT)), np.float32, order="F")
     blocks, places = np.divmod(rows, ctx.BLOCK)
     for block in np.unique(blocks):
         inside = np.flatnonzero(blocks == block)

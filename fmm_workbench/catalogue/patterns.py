@@ -42,7 +42,7 @@ class Pattern:
 @dataclass(frozen=True)
 class Catalogue:
     patterns: tuple[Pattern, ...] = ()
-    examples: Examples = field(default_factory=Examples.blank)
+    examples: Examples = field(default_factory=Examples.none)
     credit: str = ""
     """Whose data it holds, where that must be said."""
 

@@ -12,8 +12,8 @@ from fmm_workbench.model.table import BeatTable
 
 NEAR = 2.5
 """Beyond this distance an example says nothing about a beat."""
-_CELLS = 400_000
-"""Distances worked out at a time, so that they stay in the processor's cache."""
+_CELLS = 4_000_000
+"""Distances worked out at a time. Many small products make the BLAS threads wait on each other."""
 
 
 @dataclass(frozen=True)

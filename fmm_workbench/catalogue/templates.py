@@ -23,6 +23,7 @@ from fmm_workbench.model.waves import (
     omega_for_half_width,
 )
 
+_LEAST_SPAN_MS = 8
 _WAVE_MARKS = {"P": P_MARKS, "T": T_MARKS}
 
 
@@ -65,7 +66,14 @@ class Template:
         marks_ms = np.where(beat.marks == ABSENT, np.nan, (beat.marks - beat.qrs) * ms)
         marks_ms[Mark.U_PEAK] = np.nan
         start_ms = (beat.start - beat.qrs) * ms
-        return cls(beat.waves(lead), start_ms, beat.length * ms, marks_ms, beat.symbol)
+        template = cls(beat.waves(lead), start_ms, beat.length * ms, marks_ms, beat.symbol)
+        for letter, (onset, peak, offset) in _WAVE_MARKS.items():
+            # The beat's peaks were placed on its recorded signal; a template has only its waves.
+            wave = template.waves.get(letter)
+            marks_ms[peak] = template.time_ms(wave.peak) if wave else np.nan
+            marks_ms[onset] = np.minimum(marks_ms[onset], marks_ms[peak] - _LEAST_SPAN_MS)
+            marks_ms[offset] = np.maximum(marks_ms[offset], marks_ms[peak] + _LEAST_SPAN_MS)
+        return template
 
     def phase_at(self, times_ms: Floats) -> Floats:
         return (times_ms - self.start_ms) * (TAU / self.length_ms)
@@ -112,8 +120,8 @@ class Template:
         else:
             moved = np.nan_to_num(edited._qrs_extent_ms() - self._qrs_extent_ms())
             onset, offset = self.marks_ms[[Mark.QRS_ONSET, Mark.QRS_OFFSET]] + moved
-            edited.marks_ms[Mark.QRS_ONSET] = np.minimum(onset, -4)
-            edited.marks_ms[Mark.QRS_OFFSET] = np.maximum(offset, 4)
+            edited.marks_ms[Mark.QRS_ONSET] = np.minimum(onset, -_LEAST_SPAN_MS)
+            edited.marks_ms[Mark.QRS_OFFSET] = np.maximum(offset, _LEAST_SPAN_MS)
         return edited
 
     def _moved_marks(self, edited: "Template", letter: str) -> Floats:

@@ -104,7 +104,7 @@ def unpack_examples(arrays: Mapping[str, np.ndarray]) -> Examples:
     columns = {"samples": repeated(None, len(counts))}
     for row, (stop, count) in enumerate(zip(np.cumsum(counts), counts, strict=True)):
         columns["samples"][row] = flat[stop - count : stop]
-    for name, model in Examples.blank().columns().items():
+    for name, model in Examples.none().columns().items():
         if name != "samples":
             values = arrays[name]
             same_kind = (values.dtype == object) == (model.dtype == object)

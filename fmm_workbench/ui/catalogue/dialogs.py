@@ -33,7 +33,7 @@ NAME = Qt.ItemDataRole.UserRole
 
 
 def ok_and_cancel(dialog: QDialog, verb: str) -> QDialogButtonBox:
-    box = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+    box = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel, dialog)
     box.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
     box.accepted.connect(dialog.accept)
     box.rejected.connect(dialog.reject)
@@ -125,6 +125,7 @@ class PatternEditor(QDialog):
         self.symbol.setCurrentIndex(self.symbol.findData(pattern.symbol if pattern else ""))
         self.symbol.setToolTip(tooltip("The WFDB label that beats get when they are added."))
         self._colour_button = QPushButton(swatch(self._colour), "Change…")
+        self._colour_button.setAutoDefault(False)
         self._colour_button.clicked.connect(self._pick_colour)
         self.refusal = label(role="error", wrap=True)
         form = QFormLayout(self)

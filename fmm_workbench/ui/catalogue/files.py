@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QApplication, QMessageBox, QWidget
+from PySide6.QtWidgets import QMessageBox, QWidget
 
 from fmm_workbench.catalogue import changes
 from fmm_workbench.formats.atomic import ChangedOnDisk, fingerprint
@@ -13,6 +13,7 @@ from fmm_workbench.formats.catalogue_export import export_catalogue
 from fmm_workbench.formats.catalogue_journal import CatalogueFile, abandoned_journals
 from fmm_workbench.model.errors import FileError, WorkbenchError
 from fmm_workbench.ui.catalogue.dialogs import ConflictDialog, answered
+from fmm_workbench.ui.catalogue.gallery import Gallery
 from fmm_workbench.ui.catalogue.library import Library
 from fmm_workbench.ui.documents.dialogs import choose_file, choose_target, writable_folder
 from fmm_workbench.ui.text import ask, count, show_error
@@ -163,8 +164,9 @@ def _folder(library: Library) -> Path:
 
 
 def _front(library: Library) -> QWidget:
-    """The gallery, while that is where the user is."""
-    return QApplication.activeWindow() or library.host.window
+    """The gallery while it is open, since it stays above the main window."""
+    window = library.host.window
+    return next((each for each in window.findChildren(Gallery) if each.isVisible()), window)
 
 
 COMMANDS: dict[str, Callable[[Library], object]] = {

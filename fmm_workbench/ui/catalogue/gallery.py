@@ -58,6 +58,7 @@ class Gallery(QMainWindow):
         theme.changed.connect(self._refresh)
         library.host.status.messageChanged.connect(self.statusBar().showMessage)
         self.resize(1180, 690)
+        self.patterns.setFocus()
         self._show_target()
 
     def _build_layout(self) -> None:
@@ -161,7 +162,7 @@ class Gallery(QMainWindow):
             view.show_portrait(portrait, entry_title(entry), limits, len(entries) > 1)
             view.summary.setToolTip(tooltip(self._library.starter.credit if entry[1] else ""))
         self._portrait = portraits[0] if portraits else None
-        shown = self._portrait.examples if self._portrait else Examples.blank()
+        shown = self._portrait.examples if self._portrait else Examples.none()
         self.examples.show_rows(len(shown), lambda row: _cells(shown, row))
 
     def _show_picked(self) -> None:
