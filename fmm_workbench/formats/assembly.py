@@ -89,7 +89,7 @@ def _named_channels(file: SignalFile, wanted: object) -> list[int]:
 
 
 def _millivolts(channel: Channel, answer: str | None) -> float | None:
-    if answer is None or not is_uncalibrated(channel.unit):
+    if answer is None or millivolts_per(channel.unit):
         return millivolts_per(channel.unit)
     if millivolts_per(answer) is None and not is_uncalibrated(answer):
         raise WorkbenchError(f"the unit must be one of {', '.join(UNIT_CHOICES)}, not {answer}")

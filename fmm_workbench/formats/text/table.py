@@ -82,7 +82,10 @@ class _Parser:
         if marks == {","}:
             if separator == "," or "." in text:
                 return None
-            lines = text.replace(",", ".").split("\n")
+            text = text.replace(",", ".")
+        if separator.strip(" "):
+            for empty in (separator * 2, separator * 2, separator + "\n"):
+                text = (text + "\n").replace(empty, f"{empty[0]}nan{empty[1]}")[:-1]
         converters: dict[int | str, Callable[[str], float]] = {
             index: _clock if column.kind is Kind.CLOCK else len
             for index, column in enumerate(columns)
@@ -90,7 +93,7 @@ class _Parser:
         }
         try:
             block = np.loadtxt(
-                lines,
+                text.split("\n"),
                 delimiter=separator.strip(" ") or None,
                 comments=None,
                 converters=converters,
@@ -98,7 +101,10 @@ class _Parser:
             )
         except ValueError:
             return None
-        return block[:, list(self.used)] if block.shape[1] == len(columns) else None
+        if block.shape[1] != len(columns):
+            return None
+        block = block[:, list(self.used)]
+        return None if np.isnan(block).all(axis=1).any() else block
 
     def _parse_row(self, line: str, number: int) -> list[float]:
         separator, width = self._layout.separator, len(self._layout.columns)

@@ -10,7 +10,7 @@ from fmm_workbench.formats.ecg_channels import Verdict, judge
 from fmm_workbench.formats.questions import NeedsAnswer, Options, given_rate, given_text
 from fmm_workbench.formats.signal_file import Channel
 from fmm_workbench.formats.text.headings import COUNT_NAME, TIME_NAME, Heading, interval_s
-from fmm_workbench.formats.text.timing import Grid, find_grid, unwrap_clock
+from fmm_workbench.formats.text.timing import Grid, find_grid, steady_grid, unwrap_clock
 from fmm_workbench.formats.units import TIME_UNIT_CHOICES, millivolts_per, seconds_per
 from fmm_workbench.model.arrays import Floats, Ints
 
@@ -45,7 +45,8 @@ class Series:
             return True
         if millivolts_per(self.heading.unit):
             return False
-        steps = np.diff(self.values[np.isfinite(self.values)][:100_000])
+        start = self.values[:100_000]
+        steps = np.diff(start[np.isfinite(start)])
         if len(steps) < 2:
             return False
         rising, falling = np.mean(steps > 0), np.mean(steps < 0)
@@ -116,6 +117,8 @@ def _stated_scale(series: Series) -> float | None:
 
 
 def _read(series: Series) -> _Reading | None:
+    if steady := steady_grid(series.values):
+        return _Reading(series, steady.positions, steady)
     rows: Ints = np.flatnonzero(np.isfinite(series.values))
     if len(rows) < max(4, len(series.values) // 2):
         return None
@@ -172,6 +175,8 @@ def _agreed(path: Path, rates: Sequence[float], answer: float | None) -> float |
 
 
 def _axis(fs: float | None, reading: _Reading, notes: list[str]) -> TimeAxis:
+    if reading.rows is reading.grid.positions:
+        return TimeAxis(fs, notes=tuple(notes))
     leaps = np.diff(reading.grid.positions)
     if gaps := int(np.sum(leaps > 1)):
         missing = int(np.sum(leaps[leaps > 1] - 1))

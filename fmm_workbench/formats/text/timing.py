@@ -7,6 +7,7 @@ import numpy as np
 from fmm_workbench.model.arrays import Floats, Ints
 
 _NEIGHBOURS = 8
+_PIECE = 2**18
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,7 @@ class Grid:
     positions: Ints
     """Each row's sample number; they leap over gaps."""
     scatter: float
-    """How far the stamps lie from the grid, in steps (root mean square)."""
+    """How far the stamps lie from the grid, in steps."""
 
     def rate(self, seconds_per_unit: float) -> float:
         """The roundest rate that the stamps cannot tell from the measured one."""
@@ -33,6 +34,21 @@ def unwrap_clock(seconds: Floats) -> Floats:
     hours = (steps < -3540) & (before < 3600)
     days = (steps < -2 * 3600) & (before < 86_400) & ~hours
     return seconds + np.cumsum(3600.0 * hours + 86_400.0 * days)
+
+
+def steady_grid(times: Floats) -> Grid | None:
+    """The usual case, checked in pieces to spare memory: all stamps lie near a straight line."""
+    step = float(times[-1] - times[0]) / (len(times) - 1)
+    if not step > 1e-15:
+        return None
+    worst = 0.0
+    for start in range(0, len(times), _PIECE):
+        steps = (times[start : start + _PIECE] - times[0]) / step
+        off = float(np.abs(steps - np.arange(start, start + len(steps))).max())
+        if not off < 0.3:
+            return None
+        worst = max(worst, off)
+    return Grid(step, np.arange(len(times)), worst)
 
 
 def find_grid(times: Floats) -> Grid | None:
