@@ -35,6 +35,7 @@ MOST_RATIO = 2
 MOST_WAIT_S = 2
 LEFT, NO_KEYS = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 START = """
+import pathlib, sys, time
 from fmm_workbench.ui import app
 qt = app.create_application()
 window = app.MainWindow()
@@ -43,6 +44,14 @@ while not window.windowHandle().isExposed():
     qt.processEvents()
 window.repaint()
 print(flush=True)
+window.host.open_path(pathlib.Path(sys.argv[1]))
+window.host.started.emit()
+while not window.host.session.is_open():
+    qt.processEvents()
+    time.sleep(0.002)
+window.repaint()
+print(flush=True)
+window.close()
 """
 
 
@@ -135,11 +144,12 @@ class Driver:
         return taken_ms + self.press("Ctrl+Z")
 
 
-def warm_start_s() -> float:
+def warm_start_s(path: Path) -> tuple[float, float]:
+    """From launch to the window, and from there to the signal, while the kernels still load."""
     start = time.perf_counter()
-    with subprocess.Popen([sys.executable, "-c", START], stdout=subprocess.PIPE) as child:
-        child.stdout.readline()
-        return time.perf_counter() - start
+    with subprocess.Popen([sys.executable, "-c", START, path], stdout=subprocess.PIPE) as child:
+        shown, opened = (time.perf_counter() for _ in child.stdout)
+    return shown - start, opened - shown
 
 
 def main() -> int:
@@ -149,7 +159,6 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["FMM_WORKBENCH_HOME"] = scratch
         records = [write_day(Path(scratch, "short"), 0.25), day or write_day(Path(scratch, "day"))]
-        start_s = min(warm_start_s() for _ in range(3))
         create_application()
         driver, opening, times = Driver(), [], {}
         for record, path in enumerate(records):
@@ -161,8 +170,9 @@ def main() -> int:
                 for name in TARGETS_MS:
                     times[name, fitting, record] = driver.measure(name, fitting)
         driver.window.close()
+        start_s, first_s = np.median([warm_start_s(records[1]) for _ in range(3)], axis=0)
 
-    rows, held = [], max(start_s, opening[1][0]) < MOST_WAIT_S
+    rows, held = [], max(start_s, first_s, opening[1][0]) < MOST_WAIT_S
     for fitting in (True, False):
         for name, target_ms in TARGETS_MS.items():
             short, long = (np.median(times[name, fitting, record]) for record in (0, 1))
@@ -172,7 +182,7 @@ def main() -> int:
             rows.append([*title, *(f"{figure:.1f}" for figure in figures), target_ms or ""])
     header = ("Action", "Fit", "15 min, ms", "24 h, ms", "24 h, 95th", "Ratio", "Target, ms")
     print_table(header, rows)
-    print(f"Warm start to the window: {start_s:.2f} s")
+    print(f"Warm start to the window: {start_s:.2f} s; to the signal: {first_s:.2f} s more")
     print("Opening 24 hours: signal after {:.2f} s, first beat after {:.2f} s".format(*opening[1]))
     print("Every target holds." if held else "A target is missed.")
     return 0 if held else 1

@@ -6,6 +6,7 @@ from PySide6.QtCore import QPoint
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QInputDialog, QMenu
 
+from fmm_workbench.model.beat import Beat
 from fmm_workbench.model.flags import Status
 from fmm_workbench.model.symbols import BEAT_SYMBOLS
 from fmm_workbench.review import corrections, labels, rhythm
@@ -38,8 +39,9 @@ class BeatCommands:
         name = group("Beat", 20)
         name("beat.label", "Choose a label…", self._pop_labels, "L", tip="Then type its symbol.")
         for symbol, title in BEAT_SYMBOLS.items():
-            run, checked = partial(self._label, symbol), partial(self._is_labelled, symbol)
-            group(_LABELS, 20)(f"label.{symbol}", f"{title}\t{symbol}", run, checked=checked)
+            group(_LABELS, 20)(
+                f"label.{symbol}", f"{title}\t{symbol}", partial(self._label, symbol)
+            )
         name("beat.comment", "Comment…", self._comment, "Ctrl+M")
         group("Beat", 30)(
             "beat.reset",
@@ -58,10 +60,6 @@ class BeatCommands:
     def _has(self, status: Status) -> bool:
         review, row = self._session.review, self._session.row
         return review is not None and row >= 0 and review.beats.status[row] == status
-
-    def _is_labelled(self, symbol: str) -> bool:
-        review, row = self._session.review, self._session.row
-        return review is not None and row >= 0 and review.beats.symbol[row] == symbol
 
     def _toggle(self, status: Status) -> None:
         self._set(Status.UNREVIEWED if self._has(status) else status)
@@ -124,6 +122,11 @@ class _LabelMenu(QMenu):
             self._commands.action(f"label.{symbol}").trigger()
         else:
             super().keyPressEvent(event)
+
+
+def is_unlabelled(beat: Beat) -> bool:
+    """The fit calls every beat N. That means normal only once somebody has looked."""
+    return beat.symbol == "N" and beat.status == Status.UNREVIEWED
 
 
 def add_beat_items(menu: QMenu, commands: Commands) -> None:

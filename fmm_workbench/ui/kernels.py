@@ -11,6 +11,7 @@ from fmm_workbench.review.document import Review
 from fmm_workbench.review.edits import Edit
 from fmm_workbench.ui.session import Session
 from fmm_workbench.ui.tasks import Progress, Task, Tasks, report_failure
+from fmm_workbench.ui.traces import CONDITIONING, can_filter
 
 COMPILING = "Preparing the fitting code for this computer (once, about a minute)"
 
@@ -24,6 +25,7 @@ class Kernels(QObject):
         super().__init__(session)
         self._tasks, self._session = tasks, session
         self._task: Task | None = None
+        self._could_filter = can_filter()
         self.are_compiling = False
 
     def prepare(self) -> None:
@@ -32,6 +34,12 @@ class Kernels(QObject):
             self.are_compiling = not is_cached()
             work = _compile_and_load if self.are_compiling else _load
             self._task = self._tasks.start(work, self._loaded, self._failed)
+            self._task.progressed.connect(self._notice_filter)
+            self.changed.emit()
+
+    def _notice_filter(self) -> None:
+        if can_filter() and not self._could_filter:
+            self._could_filter = True
             self.changed.emit()
 
     def attempt(self, make: Callable[[Review], Edit]) -> bool:
@@ -52,7 +60,7 @@ class Kernels(QObject):
 
 
 def _load(progress: Progress) -> None:
-    import_module("fmm_workbench.fitting.conditioning")
+    import_module(CONDITIONING)
     progress(0, 0)
     warmup = import_module("fmm_workbench.fitting.warmup")
     progress(0, 0)

@@ -24,6 +24,7 @@ _DONE = (41, 45)
 """The top and the bottom of each row."""
 _TIME_STEPS_S = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 14400, 43200, 86400, 604800)
 _BIN_PX = 2
+_LONGEST_RR_S = 6
 
 
 @dataclass(frozen=True)
@@ -136,12 +137,14 @@ class Overview(QWidget):
             ]
 
         rr_s = np.diff(beats.qrs, prepend=-(10**12)) / review.fs
-        usable = (rr_s < 6) & review.counted
+        usable = (rr_s < _LONGEST_RR_S) & review.counted
         total_s = np.add.reduceat(rr_s * usable, firsts)
         intervals = np.add.reduceat(usable, firsts, dtype=float)
         rate_bpm = 60 * intervals / np.where(total_s > 0, total_s, np.nan)
+        middles = (np.array(left) + right) / 2
+        gaps = 1 + np.flatnonzero(np.subtract(left[1:], right[:-1]) > _LONGEST_RR_S * review.fs)
         return _Summary(
-            *self._rate_curve((np.array(left) + right) / 2, rate_bpm),
+            *self._rate_curve(np.insert(middles, gaps, 0), np.insert(rate_bpm, gaps, np.nan)),
             bars(self.session.doubts.waiting, _DOUBT),
             bars((beats.status != Status.UNREVIEWED) | ~review.counted, _DONE),
         )

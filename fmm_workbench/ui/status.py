@@ -66,5 +66,6 @@ class StatusBar(QStatusBar):
             task.progressed.connect(row.set_progress)
             row.clicked.connect(task.cancel)
             row.clicked.connect(row.hide)
+            task.worked.connect(row.hide)
             task.ended.connect(row.deleteLater)
             self.add_progress(row)

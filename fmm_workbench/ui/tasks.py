@@ -21,6 +21,8 @@ class Task(QThread):
     """Runs ``work(progress)`` once. Its callbacks run on the UI thread, never after ``cancel``."""
 
     progressed = Signal(int, int)
+    worked = Signal()
+    """The work is over; ``done`` or ``failed`` comes next, and may open a dialog."""
     ended = Signal()
     """Emitted on the UI thread whatever the outcome, after ``done`` or ``failed``."""
 
@@ -79,6 +81,7 @@ class Task(QThread):
         self.wait()
         result, error, done, failed = self._result, self._error, self._done, self._failed
         self._work = self._result = self._error = self._done = self._failed = None
+        self.worked.emit()
         try:
             if self.is_cancelled:
                 return

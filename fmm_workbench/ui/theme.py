@@ -134,6 +134,13 @@ QPushButton:pressed, QPushButton:checked { background: $selection; border-color:
 QPushButton:focus { border: 2px solid $accent; padding: 2px 8px; outline: 0; }
 QPushButton:disabled, QPushButton:flat { background: transparent; }
 QPushButton::menu-indicator { subcontrol-position: right center; right: 5px; }
+QLineEdit { background: $surface; border: 1px solid $border; border-radius: 3px; padding: 2px; }
+QLineEdit:focus { border-color: $accent; }
+QAbstractSpinBox QLineEdit, QComboBox QLineEdit { border: 0; padding: 0; }
+QCheckBox::indicator:unchecked, QRadioButton::indicator:unchecked
+    { background: $surface; border: 1px solid $muted; border-radius: 2px; }
+QRadioButton::indicator:unchecked { border-radius: 7px; }
+QDialogButtonBox { dialogbuttonbox-buttons-have-icons: 0; }
 QDialogButtonBox QPushButton { min-width: 56px; }
 QPushButton[role="primary"] { background: $accent; color: $on_accent; font-weight: 600;
                               border: 2px solid $accent; padding: 2px 12px; }

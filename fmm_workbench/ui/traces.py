@@ -1,5 +1,6 @@
 """The signal for drawing: every lead, filtered in blocks that are kept for a while."""
 
+import sys
 from dataclasses import replace
 from functools import cached_property
 
@@ -10,6 +11,7 @@ from fmm_workbench.model.errors import WorkbenchError
 from fmm_workbench.review.document import Review
 from fmm_workbench.ui.drawing import round_step
 
+CONDITIONING = "fmm_workbench.fitting.conditioning"
 _BLOCK_S = 16
 _BLOCKS_KEPT = 48
 
@@ -35,8 +37,12 @@ class Traces:
     @cached_property
     def extents(self) -> Floats:
         """``(leads, 2)``: how far each lead usually reaches down and up."""
-        values = np.nan_to_num(self.read(self._first, self._first + self._size))
-        return np.percentile(values, [0.3, 99.7], axis=1).T
+        second = max(self._size // _BLOCK_S, 1)
+        first = max(min(self._first, self.recording.samples - self._size), 0)
+        values = np.nan_to_num(self.read(first, first + _BLOCK_S * second))
+        seconds = values.reshape(len(values), _BLOCK_S, second)
+        seconds = seconds - np.median(seconds, axis=2, keepdims=True)
+        return np.percentile(seconds, [0.15, 99.85], axis=(1, 2)).T
 
     @cached_property
     def nominal(self) -> Floats:
@@ -49,14 +55,20 @@ class Traces:
             ]
         )
 
-    def _block(self, number: int, filtered: bool) -> Floats:
-        from fmm_workbench.fitting import conditioning
+    @cached_property
+    def sizes(self) -> list[float]:
+        """Each lead's usual height, in mV or as drawn like them."""
+        return (np.diff(self.extents)[:, 0] / self.nominal).tolist()
 
+    def _block(self, number: int, filtered: bool) -> Floats:
+        if filtered and not can_filter():
+            raw = self._block(number, False)
+            return raw - np.ma.median(np.ma.masked_invalid(raw), axis=1).filled(0)[:, None]
         block = self._blocks.pop((number, filtered), None)
         span = number * self._size, (number + 1) * self._size
         try:
             if block is None and filtered:
-                block = conditioning.filtered(self.recording, self._settings, *span)
+                block = sys.modules[CONDITIONING].filtered(self.recording, self._settings, *span)
             elif block is None:
                 block = self.recording.read(*span)
         except (WorkbenchError, OSError) as error:
@@ -66,3 +78,8 @@ class Traces:
         if len(self._blocks) > _BLOCKS_KEPT:
             del self._blocks[next(iter(self._blocks))]
         return block
+
+
+def can_filter() -> bool:
+    """The filter's library takes a second to load in the background. The signal does not wait."""
+    return hasattr(sys.modules.get(CONDITIONING), "filtered")

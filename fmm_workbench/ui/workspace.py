@@ -50,6 +50,7 @@ class Workspace(QSplitter):
             EditorKeys(host, self.editor, self.strip),
             Refit(host),
         ]
+        host.kernels.changed.connect(self.strip.redraw)
         self.strip.moved.connect(self._fit_what_is_shown)
         tip = "Cancel a drag; else put away the calipers, drop the selection, return to the editor."
         host.commands.group("Edit", 20, host.session.is_open)(

@@ -23,6 +23,7 @@ from fmm_workbench.model.measurements import intervals
 from fmm_workbench.model.symbols import BEAT_SYMBOLS
 from fmm_workbench.review.doubt import describe
 from fmm_workbench.ui import theme
+from fmm_workbench.ui.beat_commands import is_unlabelled
 from fmm_workbench.ui.details.intervals import IntervalTiles
 from fmm_workbench.ui.details.notes import Notes
 from fmm_workbench.ui.details.parameters import ParameterTable
@@ -117,7 +118,9 @@ class BeatPanel(QWidget):
         self._show_title()
         self._show_numbers(beat)
         symbols = list(BEAT_SYMBOLS)
-        self.symbol.setCurrentIndex(symbols.index(beat.symbol) if beat.symbol in symbols else -1)
+        named = beat.symbol in symbols and not is_unlabelled(beat)
+        self.symbol.setPlaceholderText(f"{beat.symbol}  (not reviewed)")
+        self.symbol.setCurrentIndex(symbols.index(beat.symbol) if named else -1)
         for status, button in self.verdicts.items():
             button.setChecked(beat.status == status)
         doubtful = session.doubts.is_doubtful(slice(session.row, session.row + 1))[0]

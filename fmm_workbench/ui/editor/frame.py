@@ -46,10 +46,12 @@ class Handle:
         return Aim("wave", self.number)
 
 
-def steady(shown: Range | None, needed: Range, margin: float) -> Range:
+def steady(shown: Range | None, needed: Range, margin: float, same_beat: bool) -> Range:
     """Keep a scale while it suits the next beat too, so that beats can be compared by eye."""
     room = (needed[1] - needed[0]) * margin
     if shown is not None:
+        if same_beat and shown[0] <= needed[0] and needed[1] <= shown[1]:
+            return shown
         holds = shown[0] <= needed[0] - room / 2 and needed[1] + room / 2 <= shown[1]
         if holds and needed[1] - needed[0] > 0.6 * (shown[1] - shown[0]):
             return shown

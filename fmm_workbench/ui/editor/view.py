@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 from PySide6.QtCore import QPointF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
@@ -32,6 +33,7 @@ class Editor(QWidget):
         self._scene: Scene | None = None
         self._preview: Scene | None = None
         self._scales: tuple[Range, Range] | None = None
+        self._scaled_for = (-1, 0.0)
         self._axes, self._still = Backdrop(self), Backdrop(self)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(320, 220)
@@ -53,11 +55,7 @@ class Editor(QWidget):
         if self._scene is None:
             scene = Scene.of(self.session, self.layers.reference)
             if scene is not None:
-                time_ms, values = self._scales or (None, None)
-                self._scales = (
-                    steady(time_ms, scene.extent_ms, 0.05),
-                    steady(values, scene.extent, 0.16),
-                )
+                self._suit_scales(scene)
                 with_spares = Kernels.are_ready and self.layers.is_shown("spares")
                 self._scene = scene.with_spares() if with_spares else scene
         return self._scene
@@ -130,6 +128,17 @@ class Editor(QWidget):
             self._still.draw(painter, key, paint_still)
             EditorPainter(painter, frame, self.layers, shown).paint_moving()
 
+    def _suit_scales(self, scene: Scene) -> None:
+        baseline = float(np.nan_to_num(scene.beat.isoelectric(scene.lead)))
+        start, before = self._scaled_for
+        same, self._scaled_for = scene.beat.start == start, (scene.beat.start, baseline)
+        if same:  # A refit moves the isoelectric line; the signal should stay where it was.
+            self._scales = _lifted(self._scales, before - baseline)
+            self.zoomed = _lifted(self.zoomed, before - baseline)
+        time_ms, values = self._scales or (None, None)
+        time_ms = steady(time_ms, scene.extent_ms, 0.05, same)
+        self._scales = time_ms, steady(values, scene.extent, 0.16, same)
+
     def _why_empty(self) -> str:
         review = self.session.review
         if review is not None and spans.covers(review.fitted, review.position, review.position + 1):
@@ -156,3 +165,7 @@ class Editor(QWidget):
 
     def _repaint(self) -> None:
         self.update()
+
+
+def _lifted(scales: tuple[Range, Range] | None, by: float) -> tuple[Range, Range] | None:
+    return scales and (scales[0], (scales[1][0] + by, scales[1][1] + by))

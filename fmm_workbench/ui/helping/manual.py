@@ -24,6 +24,7 @@ _FIRST_PAGES = (
     *("formats", "recovery", "files", "command-line", "method", "accuracy", "speed"),
 )
 _PICTURE_PX = 680
+_PICTURE = "\N{OBJECT REPLACEMENT CHARACTER}"
 
 
 class _Page(QTextBrowser):
@@ -54,9 +55,9 @@ class _Page(QTextBrowser):
         block = document.begin()
         while block.isValid():
             spacing = block.blockFormat()
-            if spacing.headingLevel():
+            if spacing.headingLevel() or block.text() == _PICTURE:
                 spacing.setTopMargin(16)
-                spacing.setBottomMargin(6)
+                spacing.setBottomMargin(10)
                 QTextCursor(block).setBlockFormat(spacing)
             block = block.next()
         self.moveCursor(QTextCursor.MoveOperation.Start)

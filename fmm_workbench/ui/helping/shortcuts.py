@@ -11,8 +11,8 @@ Every command is in a menu. F1 shows this page. On macOS, Ctrl is ⌘ and Alt is
 
 While a panel other than Beats has the focus, it keeps Enter, Delete and the arrows for itself.
 Esc returns to the editor, and F6 goes round the panes.
-
-## Mouse
+"""
+_MOUSE = """## Mouse
 
 | Where | Do | To |
 |---|---|---|
@@ -44,4 +44,4 @@ def shortcut_page(commands: Iterable[Command]) -> str:
             shown = " or ".join(f"`{key}`" for key in keys)
             lines.append(f"| {shown} | {command.title} | {command.tip} |")
         lines.append("")
-    return "\n".join(lines)
+    return "\n".join([*lines, _MOUSE])

@@ -5,7 +5,15 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtGui import (
+    QColor,
+    QContextMenuEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+)
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QMenu,
@@ -44,14 +52,14 @@ class BeatList(RowTable):
     def __init__(self, host: Host, listing: Listing) -> None:
         super().__init__("Beats", text_columns=(2,))
         self._host, self._session, self._listing = host, host.session, listing
-        self.padding_px = 7
         self.setProperty(STEPS_BEATS, True)
         self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setAutoScroll(False)
         self.horizontalHeader().sectionClicked.connect(self._sort)
         listing.changed.connect(self._refill)
-        self._session.current_changed.connect(self._reveal)
+        for signal in (self._session.opened, self._session.current_changed):
+            signal.connect(self._reveal)
         self._session.selection_changed.connect(self._show_selection)
         self._session.beats_changed.connect(self._show_change)
         self._marked: Ints = np.empty(0, np.intp)
@@ -132,6 +140,10 @@ class BeatList(RowTable):
         add_beat_items(menu, self._host.commands)
         menu.popup(event.globalPos())
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._reveal()
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         event.ignore()
 
@@ -159,9 +171,10 @@ class BeatList(RowTable):
         self._shown_at = -1 if place is None else place
 
     def _measure(self) -> list[int]:
-        widths_px = super()._measure()
-        widths_px[2], widths_px[5] = max(widths_px[2], 20), max(widths_px[5], 26)
-        return widths_px
+        review, metrics = self._session.review, self.fontMetrics()
+        beats, duration_s = (len(review.beats), review.recording.duration_s) if review else (0, 0)
+        widest = (f"{beats:03}", clock(max(duration_s, 600)), "M", ".99", "Doubt▾", "MM")
+        return [metrics.horizontalAdvance(text) + 6 for text in widest]
 
     def _reveal(self) -> None:
         place, bar = self._listing.place_of(self._session.row), self.verticalScrollBar()
@@ -208,7 +221,6 @@ class Navigator(QWidget):
         self._listing = listing
         self.filter = QPushButton()
         self.filter.setToolTip("Choose which beats are listed, and their order")
-        self.filter.setStyleSheet("text-align: left; padding: 4px 8px")
         self.filter.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.filter.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.menu = QMenu(self)
@@ -254,5 +266,5 @@ class Navigator(QWidget):
 
 def _add_choice(menu: QMenu, title: str, chosen: bool, run: Callable[[], None]) -> None:
     action = menu.addAction(menu_text(title), run)
-    action.setCheckable(True)
+    action.setCheckable(chosen)
     action.setChecked(chosen)

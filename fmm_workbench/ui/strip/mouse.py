@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMenu
 
 from fmm_workbench.model.symbols import BEAT_SYMBOLS
 from fmm_workbench.review import labels, rhythm
-from fmm_workbench.ui.beat_commands import add_beat_items
+from fmm_workbench.ui.beat_commands import add_beat_items, is_unlabelled
 from fmm_workbench.ui.gestures import Drag, Gestures, Keys
 from fmm_workbench.ui.host import Host
 from fmm_workbench.ui.strip.calipers import Calipers
@@ -80,7 +80,8 @@ class StripMouse(Gestures):
     def tip(self, point: QPointF) -> str:
         row = self._label_at(point)
         if row is not None:
-            name = BEAT_SYMBOLS.get(self.session.require_review().beats.symbol[row], "Unknown")
+            beat = self.session.require_review().beats.beat(row)
+            name = "not reviewed" if is_unlabelled(beat) else BEAT_SYMBOLS.get(beat.symbol, "")
             return f"Beat {row + 1:,}: {name}\nDrag the label to move the QRS."
         if point.y() < self.strip.sheet.paper.top():
             return "Beat labels, RR intervals in ms, and each wave from its onset to its offset"

@@ -172,7 +172,9 @@ class StripPainter:
 
     def _trace(self, lane: Lane, values: Floats, colour: QColor, width: float) -> None:
         px_per_unit = self.gain_mm_mv * self.sheet.px_per_mm / self.traces.nominal[lane.lead]
-        lift = np.clip(self.traces.extents[lane.lead].mean() * px_per_unit / lane.height, -0.3, 0.3)
+        lift = np.clip(
+            self.traces.extents[lane.lead].mean() * px_per_unit / lane.height, -0.35, 0.35
+        )
         y = lane.top + lane.height * (0.5 + lift) - values * px_per_unit
         x = self.sheet.x(self.samples[-len(values) :], lane.column)
         points = drawing.envelope(x, y, 1 / self.sheet.px_per_sample)
@@ -231,6 +233,8 @@ def paint_selection(painter: QPainter, sheet: Sheet, column: int, session: Sessi
     first, last = np.searchsorted(selection, [rows.start, rows.stop])
     for row in selection[first:last].tolist():
         band = sheet.band(column, beats.start[row], beats.stop[row], 0)
+        if sheet.columns > 1:  # One beat fills such a column, and would veil all its paper.
+            band.setBottom(sheet.paper.top())
         painter.fillRect(band, theme.tint(look.accent, 0.13 if row == session.row else 0.08))
     if session.row in rows:
         x, symbol = float(sheet.x(beats.qrs[session.row], column)), beats.symbol[session.row]

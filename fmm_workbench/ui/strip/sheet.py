@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -87,19 +88,27 @@ class Sheet:
 
 
 def arrange(
-    leads: list[int], paper: QRectF, px_per_mm: float, in_columns: bool, scroll_px: float
+    sizes: dict[int, float], paper: QRectF, px_per_mm: float, in_columns: bool, scroll_px: float
 ) -> tuple[int, tuple[Lane, ...], float]:
-    """The number of columns, the lanes, and their overflow. Twelve leads fall into 2 or 4."""
+    """The number of columns, the lanes, and their overflow, from each lead's usual height.
+
+    Up to three leads share the paper by their heights. Twelve fall into 1, 2 or 4 columns.
+    """
+    if len(sizes) <= 3:
+        weights = np.maximum(list(sizes.values()), max(sizes.values()) / 2 or 1)
+        heights = paper.height() * weights / weights.sum()
+        tops = paper.top() + np.cumsum(heights) - heights
+        return 1, tuple(map(Lane, sizes, repeat(0), tops.tolist(), heights.tolist())), 0
     least_px = LANE_MM * px_per_mm
     rows_that_fit = max(int(paper.height() // least_px), 3)
     choices = (1, 2, 4) if in_columns else (1,)
-    columns = next((n for n in choices if len(leads) <= n * rows_that_fit), choices[-1])
-    rows = math.ceil(len(leads) / columns)
+    columns = next((n for n in choices if len(sizes) <= n * rows_that_fit), choices[-1])
+    rows = math.ceil(len(sizes) / columns)
     height = max(paper.height() / rows, least_px if rows > 3 else 1)
     overflow_px = max(rows * height - paper.height(), 0)
     top = paper.top() - min(scroll_px, overflow_px)
     lanes = (
         Lane(lead, place // rows, top + place % rows * height, height)
-        for place, lead in enumerate(leads)
+        for place, lead in enumerate(sizes)
     )
-    return math.ceil(len(leads) / rows), tuple(lanes), overflow_px
+    return math.ceil(len(sizes) / rows), tuple(lanes), overflow_px

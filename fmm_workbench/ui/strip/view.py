@@ -20,6 +20,7 @@ from fmm_workbench.ui.strip.painting import (
 from fmm_workbench.ui.strip.sheet import ARRANGEMENTS, GAINS_MM_MV, SPEEDS_MM_S, Sheet, arrange
 
 GUTTER_PX = 40
+_MOST_OVERLAP = 1.3
 _EDGE = 0.12
 """A beat this near an edge, as a share of the width, turns the page."""
 
@@ -32,7 +33,8 @@ class Strip(QWidget):
         super().__init__(accessibleName="ECG strip")
         self.session, self.layers = session, layers
         self.speed_mm_s = _remembered_choice("strip/speed", SPEEDS_MM_S, 25.0)
-        self.gain_mm_mv = _remembered_choice("strip/gain", GAINS_MM_MV, 10.0)
+        self.gain_mm_mv = self._usual_gain = _remembered_choice("strip/gain", GAINS_MM_MV, 10.0)
+        self._gain_is_chosen = False
         arrangement = remembered_text("strip/arrangement")
         self.arrangement = arrangement if arrangement in ARRANGEMENTS else "columns"
         self.calipers: Calipers | None = None
@@ -46,7 +48,7 @@ class Strip(QWidget):
         self.setMinimumHeight(120)
         self._backdrop = Backdrop(self)
         for signal in (session.opened, session.beats_changed, layers.changed):
-            signal.connect(self._redraw)
+            signal.connect(self.redraw)
         session.opened.connect(self._reset)
         session.place_requested.connect(self.reveal)
         session.lead_changed.connect(self._reveal_lead)
@@ -72,10 +74,12 @@ class Strip(QWidget):
         top = LABELS_PX + MARKS_PX
         foot = FOOT_PX + (MARKS_PX if self.layers.reference is not None else 0)
         paper = QRectF(GUTTER_PX, top, self.width() - GUTTER_PX, self.height() - top - foot)
-        leads = list(range(len(review.recording.leads)))
+        assert self.session.traces is not None
+        sizes = dict(enumerate(self.session.traces.sizes))
         if self.arrangement == "single":
-            leads = [review.settings.leads[self.session.lead]]
-        layout = arrange(leads, paper, mm, self.arrangement == "columns", self.lane_scroll.value())
+            shown = review.settings.leads[self.session.lead]
+            sizes = {shown: sizes[shown]}
+        layout = arrange(sizes, paper, mm, self.arrangement == "columns", self.lane_scroll.value())
         px_per_sample = self.speed_mm_s * mm / review.fs
         span = Sheet(paper, mm, px_per_sample, 0, *layout).span
         start = max(min(self._middle - span / 2, review.recording.samples - span), 0)
@@ -100,7 +104,8 @@ class Strip(QWidget):
         self._rescaled("strip/speed", speed_mm_s)
 
     def set_gain(self, gain_mm_mv: float) -> None:
-        self.gain_mm_mv = gain_mm_mv
+        self.gain_mm_mv = self._usual_gain = gain_mm_mv
+        self._gain_is_chosen = True
         self._rescaled("strip/gain", gain_mm_mv)
 
     def step_speed(self, steps: int) -> None:
@@ -168,6 +173,7 @@ class Strip(QWidget):
 
     def _reset(self) -> None:
         self.calipers = self.moving_qrs = None
+        self._gain_is_chosen = False
         if self.session.review is not None:
             self._middle = self.session.review.position
         self._reveal_lead()
@@ -181,7 +187,20 @@ class Strip(QWidget):
         bar.setMaximum(int(sheet.overflow_px))
         bar.setPageStep(paper.height())
         bar.setVisible(sheet.overflow_px >= 1)
+        if not self._gain_is_chosen:
+            self._suit_gain(sheet)
         self._centre_on(self._middle)
+
+    def _suit_gain(self, sheet: Sheet) -> None:
+        """Halve the usual gain, as an ECG machine does, if a lead would run over its neighbour."""
+        traces = self.session.traces
+        assert traces is not None
+        fullest = max(traces.sizes[lane.lead] / max(lane.height, 1) for lane in sheet.lanes)
+        crowded = fullest * self._usual_gain * sheet.px_per_mm > _MOST_OVERLAP
+        gain_mm_mv = _stepped(GAINS_MM_MV, self._usual_gain, -int(crowded))
+        if gain_mm_mv != self.gain_mm_mv:
+            self.gain_mm_mv = gain_mm_mv
+            self.scale_changed.emit()
 
     def _reveal_lead(self) -> None:
         self._fit_lanes()
@@ -192,7 +211,7 @@ class Strip(QWidget):
             below = max(lane.top + lane.height - sheet.paper.bottom(), 0)
             self.lane_scroll.setValue(round(self.lane_scroll.value() + above + below))
 
-    def _redraw(self) -> None:
+    def redraw(self) -> None:
         self._backdrop.forget()
         self.update()
 

@@ -33,8 +33,11 @@ def handle(editor, kind, number):
 
 def test_a_dragged_wave_lands_under_the_pointer_as_one_undo_step(core, editor, review):
     before, start = review.beats.beat(5), handle(editor, "peak", T)
-    drag(editor, start, 30, -25)
+    drag(editor, start, 30, -25, release=False)
     assert (handle(editor, "peak", T) - (start + at(30, -25))).manhattanLength() <= 3
+    height = editor.frame.scene.wave(T).height
+    QTest.mouseRelease(editor, LEFT)
+    assert review.beats.beat(5).wave(T, 0).height == pytest.approx(height)
     assert review.beats.wave_origin[5, T] == Origin.MANUAL
     press(core, "Ctrl+Z")
     assert review.beats.beat(5) == before

@@ -10,7 +10,7 @@ from fmm_workbench.model.recording import Lead, Recording
 from fmm_workbench.model.settings import FitSettings
 from fmm_workbench.model.table import BeatTable
 from fmm_workbench.review.document import Review
-from fmm_workbench.ui import theme
+from fmm_workbench.ui import theme, traces
 from tests.synthetic import ecg
 from tests.ui.driving import CTRL, LEFT, NO_KEYS, SHIFT, at, click, drag, press, right_click, wheel
 
@@ -55,6 +55,14 @@ def test_speed_and_gain_change_from_the_keyboard_and_are_remembered(core, strip,
     assert strip.sheet.span == pytest.approx(span / 2)
     toolbar = make_window(()).toolbar
     assert (toolbar.speed.currentText(), toolbar.gain.currentText()) == ("50 mm/s", "5 mm/mV")
+
+
+def test_tall_leads_open_at_half_gain_until_the_expert_chooses(open_core):
+    window = open_core(without_beats(Recording.from_array(4 * ecg()[0].read(0, 5000), 250)))
+    assert window.toolbar.gain.currentText() == "5 mm/mV"
+    press(window, "Ctrl+=")
+    window.resize(1200, 700)
+    assert window.workspace.strip.gain_mm_mv == 10
 
 
 def test_an_uncalibrated_lead_is_scaled_to_fit_and_never_called_mv(open_core, fitted):
@@ -123,11 +131,11 @@ def test_a_beat_moves_with_its_label_and_from_the_keyboard(core, strip, review):
 
 
 def test_calipers_measure_where_they_are_dragged_or_nudged(core, strip, review):
-    traces, qrs = core.host.session.traces, review.beats.qrs
+    shown, qrs = core.host.session.traces, review.beats.qrs
     drag(strip, on(strip, qrs[4]), 250 * strip.sheet.px_per_sample, keys=SHIFT)
     assert abs(np.ptp(strip.calipers.legs) - 250) <= 1
     press(core, "Esc", "C", "Alt+Right", "Shift+C", "Alt+Left")
-    assert strip.calipers.reading(traces).startswith(f"{(qrs[6] - qrs[5] + 2) * 4} ms · ")
+    assert strip.calipers.reading(shown).startswith(f"{(qrs[6] - qrs[5] + 2) * 4} ms · ")
     drag(strip, at(strip.sheet.x(qrs[5] + 100), strip.calipers.bar_y(strip.sheet)), 50)
     assert strip.calipers.span[0] > qrs[5] + 100
     assert np.ptp(strip.calipers.legs) == qrs[6] - qrs[5] + 2
@@ -156,6 +164,15 @@ def test_a_reference_and_a_curve_are_drawn_only_while_their_layers_are_on(core, 
     assert not asked
     layers.show("flat")
     assert strip.grab().toImage() != plain
+
+
+def test_the_signal_is_drawn_unfiltered_until_the_filter_has_loaded(review, monkeypatch):
+    review.recording = Recording.from_array(5 + review.recording.read(0, 5000), 250)
+    shown = traces.Traces(review)
+    with monkeypatch.context() as early:
+        early.setattr(traces, "can_filter", lambda: False)
+        first = shown.read(1000, 2000)
+    assert np.abs(first - shown.read(1000, 2000)).max() == pytest.approx(0.1, abs=0.09)
 
 
 def test_a_source_that_vanishes_is_said_on_the_strip(open_core, review):
