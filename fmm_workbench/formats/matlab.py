@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from fmm_workbench.formats import limits
+from fmm_workbench.formats.matlab_check import check_elements
 from fmm_workbench.formats.named_arrays import (
     choose_array,
     describe_channels,
@@ -44,11 +45,14 @@ def read_matlab(path: Path, options: Options) -> SignalFile:
 
 def _load(path: Path) -> dict[str, Any]:
     from scipy.io import loadmat, whosmat
+    from scipy.io.matlab import matfile_version
 
     size = path.stat().st_size
     limits.check_loaded(path, size_bytes=size)
     with open(path, "rb") as file, warnings.catch_warnings(action="ignore"):
         try:
+            if matfile_version(file)[0] == 1:
+                check_elements(path.read_bytes())
             values = sum(math.prod(shape) for _, shape, kind in whosmat(file) if kind != "sparse")
             if values > _BEST_COMPRESSION * size:
                 raise FileError(path, f"declares {values:,} values in only {size:,} bytes")

@@ -9,7 +9,7 @@ from pydicom import examples
 
 from fmm_workbench.formats.recordings import open_recording
 from fmm_workbench.model.errors import FileError
-from tests.formats.reading import test_edf, test_text, test_wfdb
+from tests.formats.reading import test_edf, test_named_arrays, test_text, test_wfdb
 
 ROUNDS = int(os.environ.get("FMM_FUZZ_ROUNDS", 150))
 TOKENS = [
@@ -104,3 +104,8 @@ def test_a_damaged_header_gives_a_recording_or_a_clear_error(tmp_path, write):
 def test_damaged_dicom_gives_a_recording_or_a_clear_error(tmp_path):
     content = examples.get_path("waveform").read_bytes()
     assert 0 < count_opened(tmp_path / "a.dcm", [content], 20_000) < ROUNDS
+
+
+def test_a_damaged_matlab_file_gives_a_recording_or_a_clear_error(tmp_path):
+    path = test_named_arrays.write(tmp_path / "a.mat", fs=250, unit="mV", ecg=test_text.MV[0])
+    assert 0 < count_opened(path, [path.read_bytes()], 330) < ROUNDS

@@ -14,14 +14,14 @@ LEADS = ecg(10)[0].read(0, 2500)
 
 def write(path, **arrays):
     if path.suffix == ".mat":
-        savemat(path, arrays)
+        savemat(path, arrays, do_compression=path.stem == "packed")
     else:
         with h5py.File(path, "w") as file:
             file.update(arrays)
     return path
 
 
-@pytest.fixture(params=["a.h5", "a.mat"])
+@pytest.fixture(params=["a.h5", "a.mat", "packed.mat"])
 def path(request, tmp_path):
     return tmp_path / request.param
 
