@@ -8,6 +8,7 @@ from fmm_workbench.ui.preferences import preferences
 
 _WIDTHS_CHARS = {"left": 35, "right": 46}
 _BOTTOM_PX = 200
+_ROOM_FOR_BOTH_PX = 1100
 _STRIP_SHARES = {"few": 0.41, "many": 0.5}
 """Of the centre's height, by the number of leads."""
 
@@ -38,12 +39,12 @@ class Arrangement(QObject):
 
     def reset(self) -> None:
         docks, char_px = self._host.docks, self._window.fontMetrics().horizontalAdvance("0")
+        roomy = self._window.width() >= _ROOM_FOR_BOTH_PX
         for side, dock in docks.items():
             dock.setFloating(False)
             self._window.addDockWidget(AREAS[side], dock)
-            dock.setVisible(side != "bottom")
+            dock.setVisible(side == "right" or (side == "left" and roomy))
         widths = [max(char_px, 7) * chars for chars in _WIDTHS_CHARS.values()]
-        widths = [min(width, self._window.width() // 4) for width in widths]
         sides = [docks[side] for side in _WIDTHS_CHARS]
         self._window.resizeDocks(sides, widths, Qt.Orientation.Horizontal)
         self._window.resizeDocks([docks["bottom"]], [_BOTTOM_PX], Qt.Orientation.Vertical)

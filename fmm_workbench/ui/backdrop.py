@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from PySide6.QtCore import QSize
 from PySide6.QtGui import QPainter, QPixmap
 from PySide6.QtWidgets import QWidget
 
@@ -25,8 +26,12 @@ class Backdrop:
             return
         key = (key, widget.size(), ratio, theme.colours())
         if key != self._key:
-            if self._picture.size() != widget.size() * ratio:
-                self._picture = QPixmap(widget.size() * ratio)
+            size = (
+                widget.size() + QSize(1, 1)
+            ) * ratio  # A ratio of 1.25 or 1.5 rounds either way.
+            if self._picture.size() != size:
+                self._picture = QPixmap(size)
+            self._picture.fill(theme.colours().surface)
             self._picture.setDevicePixelRatio(ratio)
             with QPainter(self._picture) as onto_picture:
                 paint(onto_picture)

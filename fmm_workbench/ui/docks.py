@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import cast
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QKeyEvent, QShowEvent
+from PySide6.QtGui import QKeyEvent, QKeySequence, QShowEvent
 from PySide6.QtWidgets import (
     QAbstractButton,
     QApplication,
@@ -102,13 +103,10 @@ class PanelDock(QDockWidget):
 
     def event(self, event: QEvent) -> bool:
         # Delete in a list of patterns must not delete a wave: the focused widget keeps such keys.
-        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
-            focus = QApplication.focusWidget()
-            wanted = {_Key.Key_Space} if isinstance(focus, QAbstractButton) else _WIDGET_KEYS
-            alt = event.modifiers() & Qt.KeyboardModifier.AltModifier
-            if focus and not focus.property(STEPS_BEATS) and event.key() in wanted and not alt:
-                event.accept()
-                return True
+        asking = event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent)
+        if asking and _keeps(QApplication.focusWidget(), cast(QKeyEvent, event)):
+            event.accept()
+            return True
         return super().event(event)
 
     def _turn_to(self, index: int) -> None:
@@ -122,3 +120,14 @@ class PanelDock(QDockWidget):
         if (self.height() if at_bottom else self.width()) < page.size_px:
             along = Qt.Orientation.Vertical if at_bottom else Qt.Orientation.Horizontal
             self._window.resizeDocks([self], [page.size_px], along)
+
+
+def _keeps(focus: QWidget | None, key: QKeyEvent) -> bool:
+    if focus is None or focus.property(STEPS_BEATS):
+        return False
+    if isinstance(focus, QAbstractButton):
+        return key.key() == _Key.Key_Space
+    if key.matches(QKeySequence.StandardKey.SelectAll):
+        return True
+    commanding = Qt.KeyboardModifier.AltModifier | Qt.KeyboardModifier.ControlModifier
+    return key.key() in _WIDGET_KEYS and not key.modifiers() & commanding

@@ -23,6 +23,7 @@ ORIGIN_WORDS = {
     Origin.MANUAL: "set by hand",
 }
 _FAR_PX = 20_000
+_WRAP: Any = VoidPtr  # Its type stub lacks the address, size and writable arguments.
 
 
 def mark_colour(mark: int) -> str:
@@ -57,7 +58,7 @@ def polygon(x: Floats, y: Floats) -> QPolygonF:
     points = QPolygonF()
     if len(x):
         points.resize(len(x))
-        memory: Any = VoidPtr(points.data(), 16 * len(x), True)
+        memory = _WRAP(points.data(), 16 * len(x), True)
         np.frombuffer(memory).reshape(-1, 2).T[:] = x, np.clip(y, -_FAR_PX, _FAR_PX)
     return points
 

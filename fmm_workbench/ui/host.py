@@ -98,9 +98,11 @@ class Host(QObject):
         dock.show()
         dock.select(name)
         panel = dock.panel(name)
-        panel.setFocus()
-        if panel.focusProxy() is None and panel.focusPolicy() == Qt.FocusPolicy.NoFocus:
-            panel.focusNextChild()
+        for widget in (panel, *panel.findChildren(QWidget)):
+            takes_keys = widget.focusProxy() or widget.focusPolicy() & Qt.FocusPolicy.TabFocus
+            if takes_keys and widget.isVisibleTo(panel) and widget.isEnabled():
+                widget.setFocus()
+                break
         return panel
 
     def add_filter(self, name: str, title: str, keep: Callable[[], Bools]) -> None:

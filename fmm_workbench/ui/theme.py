@@ -98,6 +98,7 @@ QToolBar { background: $window; border: 0; border-bottom: 1px solid $border;
            padding: 2px 4px; spacing: 2px; }
 QToolBar::separator { background: $border; width: 1px; margin: 5px 5px; }
 QToolBar QToolButton { border: 1px solid transparent; border-radius: 4px; padding: 3px 5px; }
+QToolBar QToolButton#qt_toolbar_ext_button { padding: 0; }
 QToolBar QToolButton:hover { background: $selection; }
 QToolBar QToolButton:checked, QToolBar QToolButton:focus
     { background: $selection; border-color: $accent; }

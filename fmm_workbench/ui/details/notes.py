@@ -23,11 +23,12 @@ class Notes(QTextBrowser):
         self.setMinimumHeight(70)
         self.document().setDocumentMargin(6)
 
-    def show_beat(self, beat: Beat, doubts: list[str], reasons: list[str]) -> None:
+    def show_beat(self, beat: Beat, in_noise: bool, doubts: list[str], reasons: list[str]) -> None:
         look = theme.colours()
         lines = [
             (name, colour, text)
             for name, colour, text in (
+                ("In a noise interval:", look.muted, "left out of all statistics" * in_noise),
                 ("Doubtful:", look.warning, ", ".join(doubts)),
                 ("Pattern:", look.accent, beat.pattern),
                 ("Comment:", look.accent, beat.comment),

@@ -21,6 +21,8 @@ from fmm_workbench.model.beat import Beat
 from fmm_workbench.model.flags import Status
 from fmm_workbench.model.measurements import intervals
 from fmm_workbench.model.symbols import BEAT_SYMBOLS
+from fmm_workbench.review import spans
+from fmm_workbench.review.document import Change
 from fmm_workbench.review.doubt import describe
 from fmm_workbench.ui import theme
 from fmm_workbench.ui.beat_commands import is_unlabelled
@@ -68,7 +70,7 @@ class BeatPanel(QWidget):
         ):
             signal.connect(self._refresh)
         session.selection_changed.connect(self._show_title)
-        session.beats_changed.connect(self._show_title)
+        session.beats_changed.connect(self._follow)
         session.previewed.connect(self._show_preview)
 
     def _lay_out(self) -> QWidget:
@@ -100,7 +102,7 @@ class BeatPanel(QWidget):
         button = QPushButton(text)
         button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         button.setToolTip(action.toolTip() or tooltip(text))
-        button.setMinimumWidth(button.fontMetrics().horizontalAdvance(text) + 14)
+        button.setMinimumWidth(button.fontMetrics().horizontalAdvance(text) + 22)
         button.clicked.connect(action.trigger)
         return button
 
@@ -125,7 +127,11 @@ class BeatPanel(QWidget):
             button.setChecked(beat.status == status)
         doubtful = session.doubts.is_doubtful(slice(session.row, session.row + 1))[0]
         doubts = describe(session.doubts.reasons[session.row]) if doubtful else []
-        self.notes.show_beat(beat, doubts, explain(beat, review.fs, review.settings))
+        noisy = spans.covers(review.noise_intervals, beat.qrs, beat.qrs + 1)
+        self.notes.show_beat(beat, noisy, doubts, explain(beat, review.fs, review.settings))
+
+    def _follow(self, change: Change) -> None:
+        (self._refresh if change.edit and change.edit.noise else self._show_title)()
 
     def _show_title(self) -> None:
         review, row, selected = (

@@ -87,6 +87,7 @@ class ParameterTable(QTableWidget):
         columns.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         columns.setSectionResizeMode(0, QHeaderView.ResizeMode.Fixed)
         columns.resizeSection(0, 34)
+        self.setMinimumWidth(34 + 6 * (self.fontMetrics().horizontalAdvance("−0.00") + 9))
         self.setFixedHeight(columns.sizeHint().height() + rows.length())
 
     def show_scene(self, scene: Scene, only: int | None = None) -> None:

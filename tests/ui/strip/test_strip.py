@@ -144,6 +144,7 @@ def test_calipers_measure_where_they_are_dragged_or_nudged(core, strip, review):
 def test_a_noise_interval_takes_its_beats_out_until_it_is_cleared(core, strip, review):
     press(core, "Shift+Right", "Shift+Right", "Shift+X")
     assert np.flatnonzero(~review.counted).tolist() == [5, 6, 7]
+    assert "In a noise interval" in core.host.panel("beat").notes.toPlainText()
     right_click(strip, on(strip, review.beats.qrs[6]), "Clear this noise interval")
     assert review.counted.all()
 
