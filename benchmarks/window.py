@@ -4,7 +4,8 @@
 
 It needs a screen, which may be a virtual one. Each figure is the median time from a real input
 event to the end of the repaint that it causes, with every feature installed. While the fit is
-said to run, the recording is opened afresh whenever its fit has ended.
+said to run, the recording is opened afresh whenever its fit has ended. The fit
+rests between pieces while the user acts, as it always does, so read the 95th percentile too.
 """
 
 import argparse
@@ -106,6 +107,8 @@ class Driver:
             if fitting and review.is_fitted:
                 self.session.open(Review(review.recording, review.settings))
                 wait_until(self.session.has_beat)
+                self.session.go_to(5)
+                self.window.repaint()
             idle(3)
             if not fitting or not self.session.review.is_fitted:
                 times_ms.append(getattr(self, name)(len(times_ms)))

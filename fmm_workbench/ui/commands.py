@@ -40,6 +40,7 @@ class _Action(QAction):
     def __init__(self, command: Command, window: QMainWindow, table: "Commands") -> None:
         super().__init__(command.text, window)
         self.command, self._window, self._table = command, window, table
+        self._is_enabled = True
         self.setShortcuts([QKeySequence(key) for key in command.keys])
         self.setCheckable(command.checked is not None)
         self.setMenuRole(QAction.MenuRole.NoRole)
@@ -48,11 +49,17 @@ class _Action(QAction):
             self.setToolTip(tooltip(command.tip + (f"  ({keys})" if keys else "")))
         self.triggered.connect(self._run)
 
-    def refresh(self) -> None:
-        if self.command.enabled is not None:
-            self.setEnabled(bool(self.command.enabled()))
-        if self.command.checked is not None:
-            self.setChecked(bool(self.command.checked()))
+    def refresh(self, answers: dict[object, bool]) -> None:
+        """``answers`` spares asking again what many commands ask alike."""
+        enabled, checked = self.command.enabled, self.command.checked
+        if enabled is not None:
+            if enabled not in answers:
+                answers[enabled] = bool(enabled())
+            if answers[enabled] != self._is_enabled:
+                self._is_enabled = answers[enabled]
+                self.setEnabled(self._is_enabled)
+        if checked is not None:
+            self.setChecked(bool(checked()))
 
     def _run(self) -> None:
         self._table.running += 1
@@ -96,7 +103,7 @@ class Commands(QObject):
         self.menu(command.menu, command.section)
         self._place(command.menu, command.section, action)
         self._window.addAction(action)
-        action.refresh()
+        action.refresh({})
         return action
 
     def group(
@@ -126,8 +133,9 @@ class Commands(QObject):
 
     def refresh(self) -> None:
         """Ask each command again whether it is enabled and checked."""
+        answers: dict[object, bool] = {}
         for action in () if self.running else self._actions.values():
-            action.refresh()
+            action.refresh(answers)
 
     def _new_menu(self, path: str, title: str) -> QMenu:
         menu = self._menus[path] = QMenu(title, self._window)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -59,7 +60,8 @@ def polygon(x: Floats, y: Floats) -> QPolygonF:
     if len(x):
         points.resize(len(x))
         memory = _WRAP(points.data(), 16 * len(x), True)
-        np.frombuffer(memory).reshape(-1, 2).T[:] = x, np.clip(y, -_FAR_PX, _FAR_PX)
+        values = np.frombuffer(memory)
+        values[::2], values[1::2] = x, np.minimum(np.maximum(y, -_FAR_PX), _FAR_PX)
     return points
 
 
@@ -68,8 +70,8 @@ def unbroken(x: Floats, y: Floats) -> list[QPolygonF]:
     known = np.isfinite(y)
     if known.all():
         return [polygon(x, y)] if len(y) > 1 else []
-    edges = np.flatnonzero(np.diff(known, prepend=False, append=False)).reshape(-1, 2)
-    return [polygon(x[a:b], y[a:b]) for a, b in edges if b - a > 1]
+    edges = [0, *(np.flatnonzero(known[1:] != known[:-1]) + 1).tolist(), len(y)]
+    return [polygon(x[a:b], y[a:b]) for a, b in pairwise(edges) if known[a] and b - a > 1]
 
 
 def draw_curve(

@@ -2,6 +2,7 @@
 
 import os
 import threading
+import time
 from collections.abc import Sequence
 from functools import partial
 from queue import SimpleQueue
@@ -23,6 +24,9 @@ if TYPE_CHECKING:
 
 _MERGE_MS = 400
 """Pieces out of view are taken in together, so that the views redraw seldom."""
+_HAND_S = 0.1
+_MOST_REST_S = 0.15
+"""While the expert's hand is moving, a thread rests up to this long between two pieces."""
 
 
 class PieceQueue:
@@ -32,6 +36,17 @@ class PieceQueue:
         self.pieces, self.wanted = pieces, wanted
         self.fitted: SimpleQueue[tuple[int, BeatTable]] = SimpleQueue()
         self._pending, self._lock = pending, threading.Lock()
+        self.touched_at = -_HAND_S
+
+    def give_way(self) -> None:
+        """Parts of a fit hold the GIL, which makes a drag stutter. Beats in view never wait."""
+        until = time.monotonic() + _MOST_REST_S
+        while time.monotonic() < min(until, self.touched_at + _HAND_S):
+            with self._lock:
+                spans = [self.pieces[index] for index in self._pending]
+            if any(start <= self.wanted < stop for start, stop in spans):
+                return
+            time.sleep(_MOST_REST_S / 5)
 
     def take(self) -> int | None:
         with self._lock:
@@ -61,6 +76,8 @@ class FitRun(QObject):
         self.row.clicked.connect(self._toggle)
         self._session.opened.connect(self._open)
         self._session.place_requested.connect(self.prefer)
+        for signal in (self._session.previewed, self._session.aim_changed):
+            signal.connect(self._notice_hand)
         host.kernels.changed.connect(self._advance)
         host.closing.connect(self.pause)
         add = host.commands.group
@@ -82,6 +99,11 @@ class FitRun(QObject):
         self._wanted = sample
         if self._queue is not None:
             self._queue.wanted = sample
+        self._notice_hand()
+
+    def _notice_hand(self) -> None:
+        if self._queue is not None:
+            self._queue.touched_at = time.monotonic()
 
     def pause(self) -> None:
         self.is_paused = True
@@ -205,3 +227,4 @@ def _fit_pieces(fitter: "RecordFitter", queue: PieceQueue, progress: Progress) -
     while (index := queue.take()) is not None:
         queue.fitted.put((index, fitter.fit_piece(index)))
         progress(index, len(queue.pieces))
+        queue.give_way()

@@ -1,6 +1,7 @@
 """The light and dark looks. Views read ``colours()`` as they draw and repaint on ``changed``."""
 
 from dataclasses import dataclass
+from functools import cache
 from string import Template
 
 from PySide6.QtCore import QObject, Qt, Signal
@@ -8,7 +9,6 @@ from PySide6.QtGui import QColor, QFont, QPalette, QPen
 from PySide6.QtWidgets import QApplication
 
 MODES = ("system", "light", "dark")
-_FLAT, _BEVEL = Qt.PenCapStyle.FlatCap, Qt.PenJoinStyle.BevelJoin
 
 
 @dataclass(frozen=True)
@@ -176,7 +176,15 @@ def tint(colour: str, opacity: float) -> QColor:
 
 
 def pen(colour: str | QColor, width: float = 1, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
-    return QPen(QColor(colour), width, style, _FLAT, _BEVEL)
+    drawn = QPen(_stroke(width, style))
+    drawn.setColor(colour)
+    return drawn
+
+
+@cache
+def _stroke(width: float, style: Qt.PenStyle) -> QPen:
+    """Copying a pen is several times as fast as making one, and a frame takes sixty."""
+    return QPen(QColor(), width, style, Qt.PenCapStyle.FlatCap, Qt.PenJoinStyle.BevelJoin)
 
 
 def font(scale: float = 1, bold: bool = False) -> QFont:

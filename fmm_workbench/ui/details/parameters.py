@@ -46,6 +46,7 @@ class ParameterTable(QTableWidget):
         self.setAccessibleName("Wave parameters")
         self._host, self._session = host, host.session
         self._scene: Scene | None = None
+        self._origins: dict[int, tuple[Origin, int]] = {}
         self._shares: dict[str, float] = {}
         self._filling = False
         right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -99,7 +100,6 @@ class ParameterTable(QTableWidget):
         self._headings[-1].setText(scene.lead_info.unit)
         if only is None:
             self._shares = explained_shares(beat, scene.window[scene.lead], scene.lead)
-        fonts = theme.font(), theme.font(bold=True)
         for wave, cells in enumerate(self._cells):
             if only not in (None, wave):
                 continue
@@ -113,15 +113,20 @@ class ParameterTable(QTableWidget):
                     number(100 * self._shares.get(LETTERS[wave], np.nan), 1),
                     number(shape.height, max(decimals - 1, 0)),
                 ]
-            origin = Origin(beat.wave_origin[wave])
-            cells[0].setText(LETTERS[wave])
-            cells[0].setData(_ORIGIN, int(origin))
-            cells[0].setToolTip(f"{LETTERS[wave]} wave, {drawing.ORIGIN_WORDS[origin]}")
             for cell, text in zip(cells[1:], texts, strict=True):
                 cell.setText(text)
-            for column, name in _PARAMETERS.items():
-                cells[column].setFont(fonts[bool(beat.pinned[wave] & Pin[name.upper()])])
+            self._show_origin(wave, Origin(beat.wave_origin[wave]), int(beat.pinned[wave]))
         self._filling = False
+
+    def _show_origin(self, wave: int, origin: Origin, pinned: int) -> None:
+        if self._origins.get(wave) == (origin, pinned):
+            return
+        cells, self._origins[wave] = self._cells[wave], (origin, pinned)
+        cells[0].setText(LETTERS[wave])
+        cells[0].setData(_ORIGIN, int(origin))
+        cells[0].setToolTip(f"{LETTERS[wave]} wave, {drawing.ORIGIN_WORDS[origin]}")
+        for column, name in _PARAMETERS.items():
+            cells[column].setFont(theme.font(bold=bool(pinned & Pin[name.upper()])))
 
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
