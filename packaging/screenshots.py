@@ -18,6 +18,7 @@ from PySide6.QtWidgets import QWidget
 
 from fmm_workbench.model.waves import T
 from fmm_workbench.ui.app import create_application
+from fmm_workbench.ui.catalogue.gallery import Gallery
 from fmm_workbench.ui.helping.shortcuts import shortcut_page
 from fmm_workbench.ui.window import MainWindow
 
@@ -25,10 +26,14 @@ DOCS = Path(__file__).resolve().parents[1] / "docs"
 LEFT, NO_KEYS = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 
 
-def save(widget: QWidget, name: str) -> None:
+def settle() -> None:
     settled = QEventLoop()
-    QTimer.singleShot(600, settled.quit)
+    QTimer.singleShot(1500, settled.quit)
     settled.exec()
+
+
+def save(widget: QWidget, name: str) -> None:
+    settle()
     path = DOCS / "images" / f"{name}.png"
     path.parent.mkdir(exist_ok=True)
     if not widget.grab().save(str(path)):
@@ -62,9 +67,24 @@ def take_pictures(window: MainWindow) -> None:
     QTest.mouseRelease(editor, LEFT)
     save(window.workspace.widget(0), "calipers")
 
+    press(window, "Esc")
+    host.show_panel("groups")
+    host.show_panel("trends")
+    save(window, "groups")
+    host.commands.action("view.reset").trigger()
+    host.show_panel("beats")
+
     host.commands.action("theme.dark").trigger()
     press(window, "Esc", "Return", "N")
     save(window, "doubt")
+
+    host.commands.action("theme.light").trigger()
+    host.commands.action("catalogue.gallery").trigger()
+    settle()
+    gallery = window.findChild(Gallery)
+    gallery.rival.choose(("PVC", True))
+    save(gallery, "gallery")
+    gallery.close()
 
 
 def main() -> None:

@@ -1,7 +1,7 @@
 import sys
 
 import pytest
-from PySide6.QtCore import QEvent
+from PySide6.QtCore import QEvent, Qt
 
 from fmm_workbench.review.document import Review
 from fmm_workbench.ui import theme
@@ -35,6 +35,7 @@ def make_window(qapp, qtbot, monkeypatch):
 
     def make(*features):
         windows.append(MainWindow(*features))
+        windows[-1].setWindowState(Qt.WindowState.WindowNoState)
         windows[-1].resize(1366, 740)
         with qtbot.waitActive(windows[-1]):
             windows[-1].show()

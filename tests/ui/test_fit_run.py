@@ -1,4 +1,5 @@
 import threading
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -94,6 +95,16 @@ def test_closing_during_a_fit_ends_every_thread(fitting, unfitted, gate):
     assert fitting.close()
     assert not fitting.host.tasks.running
     assert not unfitted.is_fitted
+
+
+def test_a_thread_rests_for_a_moving_hand_unless_the_beats_in_view_wait(monkeypatch):
+    queue, rests = fit_run.PieceQueue([(0, 10), (10, 20)], [0, 1], wanted=15), []
+    monkeypatch.setattr(fit_run, "time", Mock(monotonic=lambda: sum(rests), sleep=rests.append))
+    queue.touched_at = 0
+    queue.give_way()
+    assert (rests, queue.take()) == ([], 1)
+    queue.give_way()
+    assert 0 < sum(rests) <= 0.15
 
 
 def test_a_file_that_fails_stops_the_fit_with_its_reason(open_core, unfitted, monkeypatch, qtbot):
