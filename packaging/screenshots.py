@@ -64,10 +64,11 @@ def take_pictures(window: MainWindow) -> None:
     QTest.mouseMove(editor, peak + QPoint(-45, -40))
     save(editor, "drag")
     press(window, "Esc", "Esc", "C")
-    QTest.mouseRelease(editor, LEFT)
+    QTest.mouseRelease(editor, LEFT, NO_KEYS, QPoint(1, 1))
     save(window.workspace.widget(0), "calipers")
 
     press(window, "Esc")
+    host.say("")
     host.show_panel("groups")
     host.show_panel("trends")
     save(window, "groups")

@@ -176,6 +176,7 @@ class EditorPainter:
         scene, area = self.scene, self.frame.residual
         residual = scene.signal[scene.inside] - scene.fitted
         y = area.center().y() - residual * self.frame.px_per_unit
+        y = np.clip(y, area.top() + 1, area.bottom() - 1)
         x = self.frame.x(scene.samples[scene.inside])
         draw_curve(self.painter, drawing.unbroken(x, y), self.look.muted)
 
