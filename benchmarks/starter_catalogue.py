@@ -13,10 +13,11 @@ from scipy.cluster.vq import kmeans2
 from benchmarks.data import print_table, qt_records
 from benchmarks.recorded_noise import KINDS, noise_for
 from fmm_workbench.catalogue.collecting import collect
+from fmm_workbench.catalogue.context import CONTEXT
 from fmm_workbench.catalogue.examples import Examples, repeated
 from fmm_workbench.catalogue.features import describe_beats
 from fmm_workbench.catalogue.patterns import Catalogue, Pattern
-from fmm_workbench.catalogue.suggestions import suggest_for_vectors
+from fmm_workbench.catalogue.suggestions import NEAR, nearest_examples
 from fmm_workbench.fitting.leads import choose_settings
 from fmm_workbench.fitting.record import fit_record
 from fmm_workbench.formats.annotations import read_marks
@@ -46,6 +47,9 @@ CREDIT = (
 NOISY_S, NOISY_DB = 60, 0
 MOST_EXAMPLES = {"NORMAL": 8, "PACE": 16, "RBBB": 16, "APC": 4, "PVC": 8, "NOISY": 3}
 """From one record."""
+TAUGHT = 5
+CHANGED = 0.4
+"""A QRS that differs this much from the dominant one has another shape."""
 
 
 @dataclass
@@ -92,10 +96,19 @@ def representatives(vectors, most):
     return np.unique([np.linalg.norm(vectors - centre, axis=1).argmin() for centre in centres])
 
 
-def choose_examples(part, vectors):
-    rows = []
+def choose_examples(part, description):
+    (vectors, context), rows = description, []
+    about = dict(zip(CONTEXT, context.T, strict=True))
+    early, changed = (
+        about["rr_before_ms"] < 0.9 * about["rr_usual_ms"],
+        about["qrs_change"] > CHANGED,
+    )
+    # An ectopic beat that is on time, or looks the same in this lead, would teach the wrong thing.
+    telling = {"APC": early & ~changed, "PVC": changed}
     for name, most in MOST_EXAMPLES.items():
         members = np.flatnonzero((part.classes == name) & np.isfinite(vectors[:, 0]))
+        if name in telling:
+            members = members[telling[name][members]]
         rows.extend(members[representatives(vectors[members], most)])
     rows = np.array(rows, dtype=np.int64)
     symbols = {pattern.name: pattern.symbol or "N" for pattern in PATTERNS}
@@ -110,22 +123,34 @@ def catalogue_of(parts):
     return Catalogue(PATTERNS, replace(examples, number=np.arange(len(examples))), CREDIT)
 
 
+def outcome(starter, parts, vectors, taught):
+    """A record's true and suggested classes, once so many of each class have been added."""
+    truth, random = np.concatenate([part.classes for part in parts]), np.random.default_rng(0)
+    usable = np.isfinite(vectors[:, 0])
+    given = np.concatenate(
+        [random.permutation(np.flatnonzero(usable & (truth == p.name)))[:taught] for p in PATTERNS]
+    )
+    rows, distances = nearest_examples(np.vstack([starter.vectors, vectors[given]]), vectors)
+    suggested = np.where(distances <= NEAR, np.append(starter.pattern, truth[given])[rows], "")
+    missed = np.concatenate([part.missed for part in parts])
+    pairs = np.delete([truth, suggested], given, axis=1)[:, np.delete(truth, given) != ""]
+    return np.hstack([pairs, [missed, repeated("", len(missed))]])
+
+
 def build_and_score(records):
-    """The catalogue, and for each record its beats' true and suggested classes."""
-    vectors = [[describe_beats(p.beats, p.recording.fs, p.settings)[0] for p in r] for r in records]
+    """The catalogue, and each record's outcomes without and with a few examples of its own."""
+    described = [[describe_beats(p.beats, p.recording.fs, p.settings) for p in r] for r in records]
     examples = [
         Examples.none().joined(*map(choose_examples, *pair))
-        for pair in zip(records, vectors, strict=True)
+        for pair in zip(records, described, strict=True)
     ]
-    outcomes = []
+    outcomes = {0: [], TAUGHT: []}
     for number, parts in enumerate(records):
-        others = catalogue_of(examples[:number] + examples[number + 1 :])
-        missed = np.concatenate([part.missed for part in parts])
-        truth = np.concatenate([*(part.classes for part in parts), missed])
-        suggested = suggest_for_vectors(others, np.concatenate(vectors[number]))
-        suggested = np.append(suggested, repeated("", len(missed)))
-        outcomes.append(np.array([truth, suggested])[:, truth != ""])
-    return catalogue_of(examples), outcomes
+        others = catalogue_of(examples[:number] + examples[number + 1 :]).examples
+        vectors = np.vstack([vectors for vectors, _ in described[number]])
+        for taught, results in outcomes.items():
+            results.append(outcome(others, parts, vectors, taught))
+    return catalogue_of(examples), *outcomes.values()
 
 
 def scores(outcomes, name):
@@ -136,7 +161,7 @@ def scores(outcomes, name):
     return [f"{100 * hits / total:.1f}" if is_true.any() and total else "–" for total in totals]
 
 
-def print_scores(catalogue, outcomes):
+def print_scores(catalogue, outcomes, taught):
     rows = [
         (
             name,
@@ -145,10 +170,11 @@ def print_scores(catalogue, outcomes):
             catalogue.counts[name],
             *scores(outcomes, name),
             *(scores(outcomes[half::2], name)[2] for half in (0, 1)),
+            scores(taught, name)[2],
         )
         for name in catalogue.names
     ]
-    titles = ("Se", "PPV", "F1", "F1, first half", "F1, second half")
+    titles = ("Se", "PPV", "F1", "F1, first half", "F1, second half", f"F1, {TAUGHT} added")
     print_table(("Pattern", "Records", "Beats", "Examples", *titles), rows)
     print(f"No suggestion for {np.mean(np.hstack(outcomes)[1] == ''):.1%} of the beats.")
 
@@ -158,8 +184,8 @@ def main():
     parser.add_argument("--write", action="store_true", help=f"replace {STARTER}")
     write = parser.parse_args().write
     headers = [header for header in qt_records() if header.with_suffix(".atr").exists()]
-    catalogue, outcomes = build_and_score([fit_parts(h, seed) for seed, h in enumerate(headers)])
-    print_scores(catalogue, outcomes)
+    catalogue, *outcomes = build_and_score([fit_parts(h, seed) for seed, h in enumerate(headers)])
+    print_scores(catalogue, *outcomes)
     if write:
         save_catalogue(bundled(STARTER), catalogue)
 

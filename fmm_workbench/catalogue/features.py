@@ -45,6 +45,11 @@ def _late_share(facts: _Facts) -> Floats:
     return np.sqrt(power[:, -4:].sum(axis=1) / (power.sum(axis=1) + 1e-9))
 
 
+def _width_change(facts: _Facts) -> Floats:
+    """It counts as far as the curve has changed too: a bound can jump on a QRS that has not."""
+    return _log(facts["width_ratio"], 0.7, 1.7) * (facts["qrs_change"] / 0.4).clip(0, 1)
+
+
 FEATURES = (
     Feature("P shape", 1.1, lambda f: f.shape[:, ctx.P_PART].clip(-1, 1), 5),
     Feature("QRS shape", 0.25, lambda f: f.shape[:, ctx.QRS_PART], 15),
@@ -55,9 +60,9 @@ FEATURES = (
     Feature("prematurity", 9.0, lambda f: _log(f.rr_ratio("rr_before_ms"), 0.7, 1.05)),
     Feature("pause after", 1.0, lambda f: _log(f.rr_ratio("rr_after_ms"), 0.9, 1.3)),
     Feature("P change", 1.5, lambda f: f["p_change"].clip(0, 0.5)),
-    Feature("QRS change", 2.5, lambda f: f["qrs_change"].clip(0.08, 0.8)),
+    Feature("QRS change", 5.0, lambda f: f["qrs_change"].clip(0.2, 0.55)),
     Feature("ST-T change", 2.0, lambda f: f["t_change"].clip(0, 0.6)),
-    Feature("width change", 3.2, lambda f: _log(f["width_ratio"], 0.7, 1.7)),
+    Feature("width change", 3.2, _width_change),
     Feature("size change", 0.6, lambda f: _log(f["size_ratio"], 0.5, 2)),
     Feature("noise", 0.8, lambda f: _log(f["usual_noise"], 0.003, 0.05)),
     Feature("unsteadiness", 1.0, lambda f: _log(f["unsteadiness"], 0.05, 0.25)),

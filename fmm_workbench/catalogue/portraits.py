@@ -98,11 +98,17 @@ def typical_traces(template: Template) -> dict[str, Trace]:
 
 
 def letter_places(template: Template) -> dict[str, tuple[float, float]]:
-    """Each wave's peak, in ms and above the isoelectric line."""
-    return {
-        letter: (float(np.clip(template.time_ms(wave.peak), *SPAN_MS)), wave.height)
-        for letter, wave in template.waves.items()
-    }
+    """Each wave's peak in ms, and the height at which its letter clears the wave and the sum."""
+    places = {}
+    for letter, wave in template.waves.items():
+        time_ms = float(np.clip(template.time_ms(wave.peak), *SPAN_MS))
+        outermost = max if wave.height > 0 else min
+        places[letter] = time_ms, outermost(wave.height, float(template.curve(np.array(time_ms))))
+    return places
+
+
+def crowd_opacity(traces: int) -> float:
+    return float(np.interp(traces, (1, 25), (1, 0.4)))
 
 
 def _shown(times_ms: Floats, values: Floats) -> Trace:

@@ -50,10 +50,11 @@ class Range:
     """The beats that have the parameter."""
 
     def excludes(self, value: float) -> bool:
-        """Whether a value lies outside. A missing value or range excludes nothing."""
+        """Whether a value lies outside, by the digits shown. NaN never does."""
+        value, low, high = np.round([value, self.low, self.high], self.parameter.digits)
         if self.parameter.circular:
-            return bool((value - self.low + 1e-6) % TAU > (self.high - self.low) % TAU + 2e-6)
-        return bool(value < self.low - 1e-6 or value > self.high + 1e-6)
+            return bool((value - low) % TAU > (high - low) % TAU)
+        return bool(value < low or value > high)
 
     @property
     def figures(self) -> dict[str, float]:

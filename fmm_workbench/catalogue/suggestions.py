@@ -32,10 +32,7 @@ def suggest_patterns(
     catalogue: Catalogue, beats: BeatTable, fs: float, settings: FitSettings
 ) -> Texts:
     """The suggested pattern of each of a record's beats, or an empty name."""
-    return suggest_for_vectors(catalogue, describe_beats(beats, fs, settings)[0])
-
-
-def suggest_for_vectors(catalogue: Catalogue, vectors: Floats) -> Texts:
+    vectors = describe_beats(beats, fs, settings)[0]
     rows, distances = nearest_examples(catalogue.examples.vectors, vectors)
     names = np.append(catalogue.examples.pattern, np.array([""], dtype=object))
     return names[np.where(distances <= NEAR, rows, -1)]

@@ -11,6 +11,7 @@ from fmm_workbench.catalogue.portraits import (
     SPAN_MS,
     Portrait,
     Trace,
+    crowd_opacity,
     letter_places,
     portray,
     typical_traces,
@@ -37,7 +38,7 @@ def write_atlas(path: Path, catalogue: Catalogue, title: str) -> None:
     introduction = (
         f"{counted(len(catalogue.patterns), 'pattern')}, {counted(len(catalogue.examples))}. "
         "Tables give each parameter's median and 5–95% range; α and β are in radians and their "
-        "ranges run along the circle. n counts the examples that have the wave."
+        "ranges may pass through 0. Column n counts the examples that have the wave."
     )
     sections = [_section(portray(catalogue, name)) for name in catalogue.names]
     credit = element("p", catalogue.credit, class_="note")
@@ -54,7 +55,8 @@ def _section(portrait: Portrait) -> Markup:
     ]
     if portrait.typical is not None:
         axes = _Axes(portrait)
-        examples = [axes.line(trace, pattern.colour, 0.8, 0.4) for trace in portrait.traces]
+        opacity = crowd_opacity(len(portrait.traces))
+        examples = [axes.line(trace, pattern.colour, 0.8, opacity) for trace in portrait.traces]
         waves = [
             axes.line(trace, _WAVE_COLOURS.get(letter, "#aab2bd"), 1.4 if letter else 3)
             for letter, trace in typical_traces(portrait.typical).items()
@@ -101,7 +103,7 @@ class _Axes:
             grid.append(self.line((np.full(2, time_ms), np.array(self._limits)), "#e1e5eb", 1))
             grid.append(_text(f"{time_ms}", self._x(time_ms), _HEIGHT - 6))
         clipped = element("svg", join(drawing), width=_WIDTH, height=_HEIGHT - _BOTTOM)
-        box = f"0 0 {_WIDTH} {_HEIGHT}"
+        box = f"0 -8 {_WIDTH} {_HEIGHT + 8}"
         picture = element("svg", *grid, clipped, viewBox=box, role="img", aria_label=caption)
         legend = f"{caption}, in {self._unit} against ms from the QRS"
         return element("figure", picture, element("figcaption", legend, class_="note"))

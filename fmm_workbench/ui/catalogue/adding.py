@@ -1,6 +1,5 @@
 """Putting the open record's beats into the catalogue."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -41,28 +40,35 @@ def add_rows(library: Library, rows: Ints, name: str) -> None:
     name = name or choose_name(library, f"Add {count(len(rows), 'beat')} to the pattern:")
     if not name:
         return
+    alike_qrs = None
     if len(rows) > 2 * _PLENTY:
         some = f"Add {_PLENTY}, evenly spread"
-        question = f"A pattern rarely needs {len(rows):,} examples from one recording."
+        question = (
+            f"A pattern rarely needs {len(rows):,} examples from one recording. "
+            "All of the beats get its label either way."
+        )
         answer = ask(host.window, "Add to catalogue", question, [some, "Add all"])
         if answer is None:
             return
         if answer == some:
+            alike_qrs = review.beats.qrs[rows]
             rows = rows[np.linspace(0, len(rows) - 1, _PLENTY).astype(int)]
     at_once = len(rows) <= _AT_ONCE
     beats = review.beats if at_once else review.beats.take(slice(None))
     gather = partial(collect, review.recording, review.settings, beats, rows, review.reviewer, True)
     if at_once:
-        _file(library, name, gather())
+        _file(library, name, alike_qrs, gather())
     else:
-        host.tasks.start(gather, partial(_file, library, name), title="Adding to the catalogue")
+        host.tasks.start(
+            gather, partial(_file, library, name, alike_qrs), title="Adding to the catalogue"
+        )
 
 
-def _file(library: Library, name: str, examples: Examples) -> None:
+def _file(library: Library, name: str, alike_qrs: Ints | None, examples: Examples) -> None:
     if not len(examples):
         library.host.say("A beat without a fit in the main lead cannot be an example.")
         return
     model = library.starter.find(name)
-    pattern = replace(model, tags=()) if model else Pattern(name, library.known.free_colour())
-    library.apply(add_examples(library.own, pattern, examples))
+    pattern = model or Pattern(name, library.known.free_colour())
+    library.apply(add_examples(library.own, pattern, examples), alike_qrs=alike_qrs)
     library.set_target(library.own.pattern(name).name)

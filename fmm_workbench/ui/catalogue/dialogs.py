@@ -33,7 +33,7 @@ NAME = Qt.ItemDataRole.UserRole
 
 
 def ok_and_cancel(dialog: QDialog, verb: str) -> QDialogButtonBox:
-    box = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel, dialog)
+    box = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
     box.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
     box.accepted.connect(dialog.accept)
     box.rejected.connect(dialog.reject)
@@ -67,19 +67,21 @@ class PatternChooser(QDialog):
         self.typed.installEventFilter(self)
         self.typed.textChanged.connect(self._fill)
         self.choices.itemActivated.connect(self.accept)
-        layout = QVBoxLayout(self)
-        for part in (label(prompt), self.typed, self.choices, ok_and_cancel(self, "OK")):
+        layout, buttons = QVBoxLayout(self), ok_and_cancel(self, "OK")
+        self._ok = buttons.buttons()[0]
+        self.choices.currentRowChanged.connect(self._enable_ok)
+        for part in (label(prompt), self.typed, self.choices, buttons):
             layout.addWidget(part)
         self.resize(340, 330)
+        self.typed.setFocus()
         self._fill()
 
     @property
     def name(self) -> str:
         return self.choices.currentItem().data(NAME) if self.choices.currentItem() else ""
 
-    def accept(self) -> None:
-        if self.name:
-            super().accept()
+    def _enable_ok(self) -> None:
+        self._ok.setEnabled(bool(self.name))
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
@@ -102,6 +104,7 @@ class PatternChooser(QDialog):
                 self.choices.setCurrentItem(item)
         if typed:
             self.choices.setCurrentRow(0)
+        self._enable_ok()
 
 
 class PatternEditor(QDialog):

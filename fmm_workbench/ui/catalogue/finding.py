@@ -110,8 +110,9 @@ class MatchesDialog(QDialog):
             table.setSelectionMode(RowsView.SelectionMode.SingleSelection)
             table.picked.connect(self._draw)
             self._plots[column].setFixedHeight(150)
-            for row, part in enumerate((label(title, "heading"), self._plots[column], table)):
-                grid.addWidget(part, row, column)
+            grid.addWidget(label(title, "heading"), 0, column)
+            grid.addWidget(self._plots[column], 1, column)
+            grid.addWidget(table, 2, column)
         grid.addLayout(controls, 3, 0, 1, 2)
         self.resize(720, 470)
         self.within.valueChanged.connect(self._list_beats)

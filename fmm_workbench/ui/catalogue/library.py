@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from fmm_workbench.catalogue.changes import SAME_BEAT_S, Change
 from fmm_workbench.catalogue.collecting import record_id
 from fmm_workbench.catalogue.document import CatalogueDocument
-from fmm_workbench.catalogue.examples import Examples
+from fmm_workbench.catalogue.examples import Examples, repeated
 from fmm_workbench.catalogue.patterns import Catalogue
 from fmm_workbench.catalogue.portraits import Portrait, portray
 from fmm_workbench.model.arrays import Ints, Texts
@@ -136,13 +136,21 @@ class Library(QObject):
         self.target = name
         self.target_changed.emit()
 
-    def apply(self, change: Change, relabel: bool = True) -> None:
-        """Make a change. The open record's beats that it touches take their new labels."""
+    def apply(self, change: Change, relabel: bool = True, alike_qrs: Ints | None = None) -> None:
+        """Make a change. The open record's beats that it touches take their new labels.
+
+        So do the beats at ``alike_qrs``, for which the added examples stand.
+        """
         if change.is_empty:
             return
         self.document.apply(change)
         review = self.host.session.review
-        if relabel and review and len(review.beats) and (edit := review.apply(self._edit(change))):
+        if (
+            relabel
+            and review
+            and len(review.beats)
+            and (edit := review.apply(self._edit(change, alike_qrs)))
+        ):
             self._links.append((change, edit))
         self.host.say(f"{change.title}. {self.trouble}" if self.trouble else change.title)
 
@@ -155,20 +163,19 @@ class Library(QObject):
         return bool(self.document.undone)
 
     def undo(self) -> None:
-        if self.can_undo:
-            change, review = self.document.done[-1], self.host.session.review
-            self.document.undo()
-            if review and self._are_linked(change, review.next_undo):
-                review.undo()
-            self.host.say(f"Undone: {change.title}")
+        self._step(back=True)
 
     def redo(self) -> None:
-        if self.can_redo:
-            change, review = self.document.undone[-1], self.host.session.review
-            self.document.redo()
-            if review and self._are_linked(change, review.next_redo):
-                review.redo()
-            self.host.say(f"Redone: {change.title}")
+        self._step(back=False)
+
+    def _step(self, back: bool) -> None:
+        document, review = self.document, self.host.session.review
+        if steps := document.done if back else document.undone:
+            change = steps[-1]
+            (document.undo if back else document.redo)()
+            if review and self._are_linked(change, review.next_undo if back else review.next_redo):
+                (review.undo if back else review.redo)()
+            self.host.say(f"{'Undone' if back else 'Redone'}: {change.title}")
 
     def _are_linked(self, change: Change, edit: Edit | None) -> bool:
         return any(change is first and edit is second for first, second in self._links)
@@ -180,7 +187,7 @@ class Library(QObject):
             if steps and self._are_linked(steps[-1], news.edit):
                 (document.undo if news.kind == "undo" else document.redo)()
 
-    def _edit(self, change: Change) -> Edit:
+    def _edit(self, change: Change, alike_qrs: Ints | None) -> Edit:
         beats, examples = self.host.session.require_review().beats, self.own.examples
         patterns, symbols = beats.pattern.copy(), beats.symbol.copy()
         rows, names = self._in_record(change.removed)
@@ -189,6 +196,9 @@ class Library(QObject):
         rows, names = self._in_record(moved)
         patterns[rows] = names
         rows, names = self._in_record(change.added)
+        if alike_qrs is not None and len(rows):
+            rows = np.flatnonzero(np.isin(beats.qrs, alike_qrs))
+            names = repeated(names[0], len(rows))
         patterns[rows] = names
         for pattern in change.after:
             if pattern.symbol:

@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QListWidget, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from fmm_workbench.catalogue.changes import counted
-from fmm_workbench.catalogue.portraits import SPAN_MS, Portrait
+from fmm_workbench.catalogue.portraits import SPAN_MS, Portrait, crowd_opacity
 from fmm_workbench.ui import theme
 from fmm_workbench.ui.catalogue.library import Library
 from fmm_workbench.ui.catalogue.widgets import Entry, Index, entry_title
@@ -83,7 +83,8 @@ class _Card(QStyledItemDelegate):
 
 def _thumbnail(painter: QPainter, box: QRectF, portrait: Portrait) -> None:
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    painter.setPen(theme.pen(theme.tint(portrait.pattern.colour, 0.55)))
+    opacity = crowd_opacity(len(portrait.traces)) ** 0.5
+    painter.setPen(theme.pen(theme.tint(portrait.pattern.colour, opacity)))
     limits = portrait.limits
     for times_ms, values in portrait.traces[:: len(portrait.traces) // 8 + 1]:
         x = np.interp(times_ms, SPAN_MS, (box.left(), box.right()))

@@ -5,7 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import pyqtgraph as pg
 
-from fmm_workbench.catalogue.portraits import SPAN_MS, Trace, letter_places, typical_traces
+from fmm_workbench.catalogue.portraits import (
+    SPAN_MS,
+    Trace,
+    crowd_opacity,
+    letter_places,
+    typical_traces,
+)
 from fmm_workbench.catalogue.templates import Template
 from fmm_workbench.model.waves import LETTERS
 from fmm_workbench.ui import theme
@@ -36,7 +42,7 @@ class BeatPlot(ThemedPlot):
             self.getAxis("left").setLabel("mV" if unit == "mV" else "a.u.")
 
     def show_crowd(self, traces: Sequence[Trace], colour: str) -> None:
-        pen = pg.mkPen(theme.tint(colour, float(np.interp(len(traces), (1, 25), (0.9, 0.4)))))
+        pen = pg.mkPen(theme.tint(colour, crowd_opacity(len(traces))))
         _draw(self.crowd, traces, pen)
 
     def show_front(self, traces: Sequence[Trace]) -> None:

@@ -18,6 +18,7 @@ class SourceFinder(QObject):
         super().__init__(library)
         self._library, self._host = library, library.host
         self._wanted: Examples | None = None
+        self._asked_for = Path()
         self._host.session.opened.connect(self._opened)
 
     def go_to(self, example: Examples) -> None:
@@ -28,6 +29,7 @@ class SourceFinder(QObject):
         elif not example.source_path[0] and example.record_id[0] == record_id(open_demo()):
             self._host.commands.action("file.demo").trigger()
         elif found := path if path.is_file() else self._locate(example):
+            self._asked_for = found
             self._host.open_path(found, json.loads(example.source_options[0] or "{}"))
         else:
             self._wanted = None
@@ -49,11 +51,10 @@ class SourceFinder(QObject):
         example, self._wanted = self._wanted, None
         if example is None:
             return
-        if example.record_id[0] != self._library.open_record_id:
-            self._host.say(
-                f"This is not the signal of {example.record[0]} that the example is from."
-            )
-            return
-        self._host.session.go_to_sample(int(example.beats.qrs[0]))
-        self._host.window.raise_()
-        self._host.window.activateWindow()
+        session = self._host.session
+        if example.record_id[0] == self._library.open_record_id:
+            session.go_to_sample(int(example.beats.qrs[0]))
+            self._host.window.raise_()
+            self._host.window.activateWindow()
+        elif session.review and session.review.recording.source.path == self._asked_for:
+            self._host.say(f"This is not the signal of {example.record[0]} that the example has.")

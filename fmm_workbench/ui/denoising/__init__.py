@@ -16,7 +16,7 @@ def install(host: Host) -> None:
     tip = (
         "The model's curve over the signal, free of noise. It breaks off where nothing was fitted."
     )
-    host.layers.add("fitted", "Fitted signal", tip, False, partial(_curve, host))
+    host.layers.add("fitted", "Fitted signal in the strip", tip, False, partial(_curve, host))
     for suffix, kind in _KINDS.items():
         host.add_command(
             Command(

@@ -23,6 +23,8 @@ from fmm_workbench.catalogue.simulation import simulate
 from fmm_workbench.catalogue.templates import Template, typical_template
 from fmm_workbench.formats.catalogue import starter_catalogue
 from fmm_workbench.formats.signal_export import write_simulation
+from fmm_workbench.formats.sources import require_not_source
+from fmm_workbench.model.errors import FileError
 from fmm_workbench.model.marks import ABSENT, Mark
 from fmm_workbench.model.waves import P, R, T
 from fmm_workbench.ui import theme
@@ -35,7 +37,7 @@ from fmm_workbench.ui.host import Host
 from fmm_workbench.ui.plots import ThemedPlot
 from fmm_workbench.ui.simulation.wave_form import WaveForm
 from fmm_workbench.ui.tasks import report_failure
-from fmm_workbench.ui.text import label, tooltip
+from fmm_workbench.ui.text import label, show_error, tooltip
 
 _PREVIEW_S = 10
 _BOXES = {
@@ -151,6 +153,12 @@ class SimulationDialog(QDialog):
         path = choose_target(self, "Save simulated record", "WFDB (*.hea)", proposal, ".hea")
         if path is None:
             return
+        if review := self._host.session.review:
+            try:
+                require_not_source(path, review.recording)
+            except FileError as error:
+                show_error(self, self.windowTitle(), f"{error} while it is open.")
+                return
         recipe = self.waves.template, self._templates[self.ectopic.currentText()], self.plan
         super().accept()
         self._host.tasks.start(

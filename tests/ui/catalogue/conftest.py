@@ -21,7 +21,7 @@ class Cataloguer(User):
 
     def add(self, rows, name):
         def answer(chooser):
-            chooser.typed.insert(name)
+            QTest.keyClicks(chooser.focusWidget(), name)
             QTest.keyClick(chooser.typed, Qt.Key.Key_Return)
 
         self.host.session.select(rows)

@@ -3,6 +3,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QInputDialog, QLabel
 
+from fmm_workbench.ui.catalogue import adding
 from fmm_workbench.ui.catalogue.finding import MatchesDialog
 from tests.catalogues import AWKWARD
 from tests.reviews import write_record
@@ -30,13 +31,18 @@ def test_k_adds_to_the_last_pattern_and_one_undo_takes_back_the_example_and_the_
     assert user.counts == {"PVC": 3}
 
 
-def test_a_whole_group_is_added_with_one_key(user):
+def test_a_large_group_is_labelled_whole_and_gives_a_share_as_examples(user, monkeypatch):
+    monkeypatch.setattr(adding, "_PLENTY", 4)
+
     def pick_the_first(chooser):
         QTest.keyClick(chooser.typed, Qt.Key.Key_Down)
         QTest.keyClick(chooser.typed, Qt.Key.Key_Return)
 
-    user.press("Ctrl+K", pick_the_first)
-    assert user.counts == {"NORMAL": len(user.review.beats)}
+    user.review.beats.group[:] = np.arange(len(user.review.beats)) >= 20
+    user.press("Ctrl+K", pick_the_first, "Add 4, evenly spread")
+    assert user.counts == {"NORMAL": 4} and np.sum(user.review.beats.pattern == "NORMAL") == 20
+    user.press("Ctrl+K", pick_the_first, "Add all")
+    assert user.counts == {"NORMAL": 20}
 
 
 def test_a_suggestion_is_no_label_until_the_expert_agrees(user, qtbot):
