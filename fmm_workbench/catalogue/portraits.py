@@ -98,12 +98,13 @@ def typical_traces(template: Template) -> dict[str, Trace]:
 
 
 def letter_places(template: Template) -> dict[str, tuple[float, float]]:
-    """Each wave's peak in ms, and the height at which its letter clears the wave and the sum."""
+    """Each wave's peak in ms, and its letter's height. P, R and T clear the sum as well."""
     places = {}
     for letter, wave in template.waves.items():
         time_ms = float(np.clip(template.time_ms(wave.peak), *SPAN_MS))
         outermost = max if wave.height > 0 else min
-        places[letter] = time_ms, outermost(wave.height, float(template.curve(np.array(time_ms))))
+        total = wave.height if letter in "QS" else float(template.curve(np.array(time_ms)))
+        places[letter] = time_ms, outermost(wave.height, total)
     return places
 
 

@@ -34,15 +34,15 @@ def test_k_adds_to_the_last_pattern_and_one_undo_takes_back_the_example_and_the_
 def test_a_large_group_is_labelled_whole_and_gives_a_share_as_examples(user, monkeypatch):
     monkeypatch.setattr(adding, "_PLENTY", 4)
 
-    def pick_the_first(chooser):
+    def pick_the_next(chooser):
         QTest.keyClick(chooser.typed, Qt.Key.Key_Down)
         QTest.keyClick(chooser.typed, Qt.Key.Key_Return)
 
     user.review.beats.group[:] = np.arange(len(user.review.beats)) >= 20
-    user.press("Ctrl+K", pick_the_first, "Add 4, evenly spread")
+    user.press("Ctrl+K", pick_the_next, "Add 4, evenly spread")
     assert user.counts == {"NORMAL": 4} and np.sum(user.review.beats.pattern == "NORMAL") == 20
-    user.press("Ctrl+K", pick_the_first, "Add all")
-    assert user.counts == {"NORMAL": 20}
+    user.press("Ctrl+K", pick_the_next, "Add all")
+    assert user.counts == {"PACE": 20}
 
 
 def test_a_suggestion_is_no_label_until_the_expert_agrees(user, qtbot):
