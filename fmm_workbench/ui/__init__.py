@@ -1,1 +1,5 @@
 """The window: the only package that imports Qt."""
+
+from fmm_workbench.ui.overrides import guard_overrides
+
+guard_overrides()

@@ -29,6 +29,23 @@ def test_the_window_is_built_without_the_slow_libraries():
     assert ran.stdout.strip() == ""
 
 
+def test_an_error_in_an_event_handler_is_reported_and_the_program_lives():
+    program = """
+import fmm_workbench.ui
+from PySide6.QtCore import QCoreApplication, QObject, QTimer
+class Faulty(QObject):
+    def timerEvent(self, event):
+        QTimer.singleShot(0, app.quit)
+        [][1]
+app, faulty = QCoreApplication(), Faulty()
+faulty.startTimer(1)
+app.exec()
+"""
+    ran = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert "IndexError" in ran.stderr
+    assert ran.returncode in (0, 1)
+
+
 def test_the_whole_window_fits_a_small_laptop(window):
     assert window.minimumSizeHint().width() <= 1024
     assert window.minimumSizeHint().height() <= 600

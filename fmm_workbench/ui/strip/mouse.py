@@ -25,6 +25,10 @@ class StripMouse(Gestures):
         self._first_click: tuple[float, int] | None = None
         self.session.opened.connect(self.cancel)
 
+    def cancel(self) -> bool:
+        self._first_click = None
+        return super().cancel()
+
     def is_live(self) -> bool:
         return self.session.is_open()
 
