@@ -61,6 +61,5 @@ class Doubts:
 
 
 def _is_about_labels(change: Change) -> bool:
-    labels = {"qrs", "status", "group", "pattern", "comment"}
-    edit = change.edit
-    return change.kind == "groups" or (edit is not None and set(edit.after) <= labels)
+    labels = {"qrs", "status", "symbol", "pattern", "comment"}
+    return change.edit is not None and set(change.edit.after) <= labels

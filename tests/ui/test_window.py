@@ -9,7 +9,7 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QListWidget
 
-from fmm_workbench.review import labels, rhythm
+from fmm_workbench.review import corrections, labels, rhythm
 from fmm_workbench.review.doubt import assess
 from fmm_workbench.ui import text, theme
 from fmm_workbench.ui.commands import Command
@@ -148,7 +148,9 @@ def test_doubt_kept_up_edit_by_edit_equals_doubt_worked_out_afresh(core, review)
         lambda: session.apply(rhythm.delete_beats(review, [2, 12])),
         lambda: session.apply(labels.set_symbol(review, [3], "V")),
         lambda: session.apply(rhythm.add_beat(review, qrs)),
-        *[session.undo] * 3,
+        lambda: session.apply(corrections.delete_wave(review, 8, 0)),
+        lambda: session.apply(labels.move_to_group(review, [8])),
+        *[session.undo] * 5,
     ):
         step()
         np.testing.assert_allclose(session.doubts.score, assess(review.beats, 250).score, atol=1e-6)
