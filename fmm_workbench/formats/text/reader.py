@@ -40,11 +40,8 @@ def read_text(path: Path, options: Options) -> SignalFile:
         table = read_table(path, layout, above, chain([head[layout.first_row :]], blocks))
     preamble = read_preamble(above)
     headings = _headings(above, layout, preamble)
-    empty = [index for index, values in table.columns.items() if np.isnan(values).all()]
-    if (
-        any(millivolts_per(headings[i].unit) and not headings[i].name for i in empty)
-        and preamble.unit
-    ):
+    in_volts = [values for i, values in table.columns.items() if millivolts_per(headings[i].unit)]
+    if preamble.unit and in_volts and all(np.isnan(values).all() for values in in_volts):
         headings = [Heading()] * len(headings)  # "Unit,mV" is a setting, padded by a spreadsheet.
     notes = list(table.notes)
     if encoding == WESTERN and not options.get("encoding"):

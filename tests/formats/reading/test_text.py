@@ -151,8 +151,9 @@ def test_missing_rows_are_gaps_and_are_reported(read, row, head):
 
 
 @pytest.mark.parametrize("padding", ["", ",", ",,seen"])
-def test_settings_above_one_column_give_its_rate_unit_and_lead(read, padding):
-    text = table("{ua}", "Fréquence,250 hertz\n\nDérivation,Dérivation II\nUnité,µV\n\n")
+@pytest.mark.parametrize("lead", ["Lead,Lead II\nUnit", "Dérivation,Dérivation II\nUnité"])
+def test_settings_above_one_column_give_its_rate_unit_and_lead(read, lead, padding):
+    text = table("{ua}", f"Fréquence,250 hertz\n\n{lead},µV\n\n")
     recording = read(
         text.replace("\n", padding + "\n").replace("\n,,seen", "\n").replace("µV,,", "µV,")
     )
