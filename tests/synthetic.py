@@ -38,3 +38,13 @@ def ecg(seconds=20, fs=250, leads=2, seed=0):
     marks[:, :9] = np.round((qrs_s[:, None] + MARKS_S) * fs)
     recording = Recording.from_array(signal, fs, [Lead(n) for n in NAMES[:leads]], "synthetic")
     return recording, MarkSet("true", fs, marks, np.full(len(marks), "N", object))
+
+
+def with_ectopics(beats=60):
+    """A recording in which every fifth beat is early and ventricular, and which ones those are."""
+    ectopic = np.arange(beats) % 5 == 3
+    qrs_s, seconds = 0.6 + 0.85 * np.arange(beats) - 0.3 * ectopic, 0.85 * beats + 0.6
+    wide = {"R": (0.0, 0.032, (-1.5, 1.1)), "T": (0.3, 0.06, (0.5, -0.4))}
+    signal = render(qrs_s[~ectopic], seconds, 250) + render(qrs_s[ectopic], seconds, 250, 2, wide)
+    signal += np.random.default_rng(0).normal(0, 0.005, signal.shape)
+    return Recording.from_array(signal, 250), ectopic

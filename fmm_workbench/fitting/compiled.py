@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -30,14 +31,24 @@ def cache_dir() -> Path:
 
 def is_cached() -> bool:
     """Whether the first fit will start without a long compile."""
-    return any(cache_dir().glob("*/labelled.fit_windows*.nbc"))
+    return (cache_dir() / "complete").exists()
+
+
+def mark_cached() -> None:
+    with suppress(OSError):
+        (cache_dir() / "complete").touch()
 
 
 def kernel(function: _Function) -> _Function:
     """Compile on first use, without the GIL."""
     import numba
 
-    options = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
+    options: dict[str, Any] = {
+        "nogil": True,
+        "fastmath": _FAST_MATH,
+        "error_model": "numpy",
+        "no_cfunc_wrapper": True,
+    }
     config: Any = numba.config
     usual, config.CACHE_DIR = config.CACHE_DIR, str(cache_dir())
     try:

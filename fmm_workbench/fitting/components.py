@@ -79,7 +79,7 @@ def add_component(
         prior[wave, RIDGES, 0] = prior[wave, RIDGES, 1] = _AMPLITUDE_PENALTY / (height + 0.5)
         prior[wave, 0, LOWEST], prior[wave, 0, HIGHEST] = 0.0, 2 * np.pi
         prior[wave, 1, LOWEST], prior[wave, 1, HIGHEST] = np.log(np.pi / count), 0.0
-    linear, cost = refine(signal, grown, prior, known < 0, np.int64(2), 1e-3)
+    linear, cost = refine(signal, grown, prior, known < 0, 2.0, 1e-3)
     return grown, linear, cost
 
 
@@ -89,7 +89,9 @@ def m_step(signal: Floats, wanted: Floats) -> tuple[Floats, Floats]:
 
     ``wanted`` is (ranges, 2), in phase: where the I step sees a deflection.
     """
-    shape, linear, cost = np.empty((0, 2)), np.zeros((len(signal), 1)), 1.0
+    shape: Floats = np.empty((0, 2))
+    linear: Floats = np.zeros((len(signal), 1))
+    cost = 1.0
     for _ in range(FEWEST):
         shape, linear, cost = add_component(signal, shape, linear, 0.0, 2 * np.pi)
     for place in range(len(wanted)):

@@ -30,7 +30,7 @@ def conditioned(
     margin = round(_SETTLING_S * fs)
     first, last = max(start - margin, 0), min(stop + margin, recording.samples)
     result = np.full((len(settings.leads), stop - start), np.nan, np.float32)
-    clipped = [np.empty(0, np.int64)]
+    clipped: list[Ints] = [np.empty(0, np.int64)]
     low, high = max(start, first), min(stop, last)
     if high > low and last - first > 1:
         raw = recording.read(first, last)
@@ -58,7 +58,7 @@ def _condition_lead(raw: Floats, fs: float) -> tuple[Floats, Ints]:
     held = runs(raw[1:] == raw[:-1], max(_CLIPPED_S * fs, 3))
     for start, stop in held[held[:, 1] - held[:, 0] >= min(_STUCK_S * fs, len(raw) - 1)]:
         missing[start : stop + 1] = True
-    gaps = np.empty((0, 2), np.int64)
+    gaps: Ints = np.empty((0, 2), np.int64)
     if missing.any():
         known = np.flatnonzero(~missing)
         if len(known) < 2:

@@ -3,11 +3,14 @@
 import numpy as np
 
 from fmm_workbench.fitting.compiled import kernel
-from fmm_workbench.fitting.numerics import vertex
+from fmm_workbench.fitting.numerics import STEP_MS, vertex
 from fmm_workbench.model.arrays import Floats
 
 LEAD, PLACE, SIGN, SIZE = range(4)
 """The columns of a list of deflections."""
+
+_NEXT_LOBE = round(32 / STEP_MS), round(156 / STEP_MS)
+_RETURN_WITHIN = round(88 / STEP_MS)
 
 
 @kernel
@@ -83,6 +86,45 @@ def _limb(row: Floats, at: int, end: int, sign: float) -> float:
             break
         deepest = max(deepest, drop)
     return deepest
+
+
+@kernel
+def second_lobe(row: Floats, sign: float, first: int, at: int) -> tuple[float, float, float]:
+    """The opposite turning point that follows the one at ``at``, or −1.
+
+    With it come the limb into the first lobe and the limb out of the second, as shares of the
+    limb between them, capped where more tells nothing more.
+    """
+    nearest, furthest = at + _NEXT_LOBE[0], min(at + _NEXT_LOBE[1], len(row) - 1)
+    lobe = nearest
+    for i in range(nearest, furthest + 1):
+        if sign * row[i] < sign * row[lobe]:
+            lobe = i
+    if not nearest < lobe < furthest or sign * (row[at] - row[lobe]) <= 0:
+        return -1.0, 0.0, 0.0
+    between, entry, back = sign * (row[at] - row[lobe]), 0.0, 0.0
+    for i in range(first, at):
+        entry = max(entry, sign * (row[at] - row[i]))
+    for i in range(lobe, min(lobe + _RETURN_WITHIN, len(row))):
+        back = max(back, sign * (row[i] - row[lobe]))
+    place = lobe + vertex(row[lobe - 1], row[lobe], row[lobe + 1])
+    return place, min(entry / between, 1.0), min(back / between, 0.4)
+
+
+@kernel
+def plateau(signal: Floats, direction: Floats, at: int, first: int, depth: float) -> int:
+    """How many steps around ``at`` the trace stays within ``depth`` of its value there."""
+    width = 0
+    for side in (-1, 1):
+        i = at + side
+        while first <= i < signal.shape[1]:
+            drop = 0.0
+            for lead in range(len(signal)):
+                drop += direction[lead] * (signal[lead, at] - signal[lead, i])
+            if drop > depth:
+                break
+            i, width = i + side, width + 1
+    return width
 
 
 @kernel

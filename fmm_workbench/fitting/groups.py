@@ -12,8 +12,8 @@ _TIMES_MS = np.concatenate(
     ([-200, -160, -120], np.arange(-80, 121, 10), [150, 190, 230, 270, 310, 350])
 ).astype(float)
 _ALIKE = 0.09  # squared distance between two shapes, over the sum of their energies
-_MOST_GROUPS = 48
-_TRAINING_BEATS = 8000
+_MOST_GROUPS = 200
+_TRAINING_BEATS = 6000
 
 
 def shape_vectors(beats: BeatTable, fs: float) -> Floats:
@@ -34,17 +34,16 @@ def group_beats(beats: BeatTable, fs: float) -> Ints:
     if len(beats) == 0:
         return np.empty(0, np.int32)
     vectors = shape_vectors(beats, fs)
-    sample = vectors[:: -(-len(vectors) // _TRAINING_BEATS)].copy()
-    centres = _leaders(sample)
+    centres = _leaders(_sample(vectors, _TRAINING_BEATS))
     labels, distances = _nearest(vectors, centres)
     strays = distances > 1.5 * _ALIKE
     if strays.any():  # a shape too rare to be in the sample
-        centres = np.concatenate((centres, _leaders(vectors[strays][:_TRAINING_BEATS])))
-        labels, distances = _nearest(vectors, centres)
+        centres = np.concatenate((centres, _leaders(_sample(vectors[strays], _TRAINING_BEATS))))
+        labels[strays], distances[strays] = _nearest(vectors[strays], centres)
         strays = distances > 2 * _ALIKE
     counts = np.bincount(labels[~strays], minlength=len(centres))
     ranks = np.argsort(np.argsort(-counts, kind="stable"))
-    last = min(np.count_nonzero(counts), _MOST_GROUPS - 1)
+    last = min(int(np.count_nonzero(counts)), _MOST_GROUPS - 1)
     return np.where(strays, last, np.minimum(ranks[labels], last)).astype(np.int32)
 
 
@@ -66,17 +65,22 @@ def split_group(beats: BeatTable, fs: float) -> Bools:
 
 
 def similar_rows(beats: BeatTable, fs: float, row: int) -> Ints:
-    """The beats that a correction of this one should reach.
+    """The other beats of this one's shape."""
+    return np.flatnonzero(are_similar(shape_vectors(beats, fs), beats.group, row))
 
-    They share its group or are as near as a group's beats are. Groups were formed before any
-    correction, which may have changed this beat's fitted curve.
-    """
-    vectors = shape_vectors(beats, fs)
-    _, distances = _nearest(vectors, vectors[row : row + 1])
-    grouped = (beats.group == beats.group[row]) & (beats.group >= 0)
-    similar = np.where(grouped, distances < 4 * _ALIKE, distances < _ALIKE / 2)
+
+def are_similar(vectors: Floats, groups: Ints, row: int) -> Bools:
+    """Which other beats share this one's group and are near it, or are very near it."""
+    distances = shape_distances(vectors, row)
+    grouped = (groups == groups[row]) & (groups >= 0)
+    similar = np.where(grouped, distances < 2 * _ALIKE, distances < _ALIKE / 2)
     similar[row] = False
-    return np.flatnonzero(similar)
+    return similar
+
+
+def shape_distances(vectors: Floats, row: int) -> Floats:
+    """From 0 for this beat's own shape to 2 for its mirror image."""
+    return _nearest(vectors, vectors[row : row + 1])[1]
 
 
 @kernel
@@ -139,15 +143,28 @@ def _nearest(vectors: Floats, centres: Floats) -> tuple[Ints, Floats]:
 
 def _leaders(vectors: Floats) -> Floats:
     """The centres of the shapes, largest first: each takes the beats near the densest beat left."""
-    centres: list[Floats] = []
-    while len(vectors) and len(centres) < _MOST_GROUPS:
-        tried = vectors[:: -(-len(vectors) // 24)]
-        energies = np.einsum("ij,ij->i", vectors, vectors)[:, None] + 1e-30
-        shared = np.einsum("ij,kj->ik", vectors, tried)
-        near = 1 - 2 * shared / (energies + np.einsum("ij,ij->i", tried, tried)) < _ALIKE
-        best = int(near.sum(axis=0).argmax())
-        members = near[:, best]
-        centres.append(vectors[members].mean(axis=0) if members.any() else tried[best])
-        left = ~members & (_nearest(vectors, centres[-1][None])[1] >= _ALIKE)
-        vectors = vectors[left] if not left.all() else vectors[1:]
-    return np.array(centres, np.float32)
+    centres = np.empty((0, vectors.shape[1]), np.float32)
+    for _ in range(2 * _MOST_GROUPS):
+        if len(vectors) == 0 or len(centres) == _MOST_GROUPS:
+            break
+        centre, members = _densest(vectors)
+        # What a shape's centre left at its rim is no shape of its own.
+        if _nearest(centre[None], centres)[1][0] > _ALIKE:
+            centres = np.vstack((centres, centre))
+        vectors = vectors[~members]
+    return centres
+
+
+def _densest(vectors: Floats) -> tuple[Floats, Bools]:
+    sample = _sample(vectors, 400)
+    tried = range(0, len(sample), len(sample) // 12 + 1)
+    best = max(tried, key=lambda row: np.count_nonzero(shape_distances(sample, row) < _ALIKE))
+    near = shape_distances(sample, best) < _ALIKE
+    near[best] = True  # a beat without waves is not even near itself
+    centre = sample[near].mean(axis=0)
+    members = _nearest(vectors, centre[None])[1] < _ALIKE
+    return centre, members if members.any() else (vectors == sample[best]).all(axis=1)
+
+
+def _sample(vectors: Floats, most: int) -> Floats:
+    return vectors[:: len(vectors) // most + 1].copy()

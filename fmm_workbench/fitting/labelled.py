@@ -7,7 +7,7 @@ import numpy as np
 
 from fmm_workbench.fitting.compiled import kernel
 from fmm_workbench.fitting.numerics import STEP_MS, dot, mean, resample
-from fmm_workbench.fitting.rules import WAVE_PRIORS, Rules
+from fmm_workbench.fitting.rules import Rules
 from fmm_workbench.fitting.solver import (
     HIGHEST,
     LOWEST,
@@ -19,6 +19,7 @@ from fmm_workbench.fitting.solver import (
     standardise,
 )
 from fmm_workbench.model.arrays import Floats, Ints
+from fmm_workbench.model.waves import Q, R, S
 
 _TAU = 2 * np.pi
 _END_MS = 12.0  # of each end of a window, averaged for its trend
@@ -41,16 +42,23 @@ def guided(guide: Floats, length: float, unit_ms: float, rules: Rules) -> tuple[
     for wave in range(5):
         if np.isnan(guide[wave, 0]):
             continue
-        _, sd_ms, slack_ms, narrowest_ms, widest_ms, ridge, skew = WAVE_PRIORS[wave]
+        _, sd_ms, slack_ms, narrowest_ms, widest_ms, ridge, skew = rules.waves[wave]
         centre = min(max(_TAU * guide[wave, 0] / length, 0.0), _TAU - 1e-6)
         half_width_ms = guide[wave, 1] * unit_ms
         place, width = prior[row, 0], prior[row, 1]
         place[MEAN], place[WEIGHT] = centre, rules.prior_weight / (sd_ms * per_ms) ** 2
         place[LOWEST] = max(centre - slack_ms * per_ms, 0.0)
         place[HIGHEST] = min(centre + slack_ms * per_ms, _TAU - 1e-6)
+        from_r = _TAU * guide[R, 0] / length - centre
+        if wave == Q and from_r > 0:
+            place[HIGHEST] = min(place[HIGHEST], centre + max(from_r - rules.from_r_ms * per_ms, 0))
+        if wave == S and from_r < 0:
+            place[LOWEST] = max(place[LOWEST], centre + min(from_r + rules.from_r_ms * per_ms, 0))
         width[MEAN] = log_omega(half_width_ms, length_ms)
         width[WEIGHT] = rules.prior_weight / rules.log_width_sd**2
         width[LOWEST] = log_omega(min(narrowest_ms, half_width_ms), length_ms)
+        if wave == R:
+            widest_ms = min(widest_ms, rules.r_widening * half_width_ms)
         width[HIGHEST] = log_omega(max(widest_ms, half_width_ms), length_ms)
         prior[row, RIDGES, 0] = rules.ridge * ridge
         prior[row, RIDGES, 1] = rules.ridge * skew
@@ -113,7 +121,7 @@ def fit_windows(
         for wave in range(5):
             guide[wave, 0], guide[wave, 1] = guides[beat, wave, 0] - start, guides[beat, wave, 1]
         shape, prior = guided(guide, float(count), unit_ms, rules)
-        linear, _ = refine(on_grid(window, unit_ms), shape, prior, count > 0, np.int64(8), 1e-4)
+        linear, _ = refine(on_grid(window, unit_ms), shape, prior, count > 0, 8.0, 1e-4)
         report(guide, shape, linear, scales, shared[beat], per_lead[beat], summary[beat, 0])
         left = residuals(window, shape, linear)
         lag = max(int(2 * STEP_MS / unit_ms + 0.5), 1)
@@ -135,7 +143,7 @@ def _roughness(row: Floats, lag: int) -> float:
         j = len(row) - 1 - i
         total += abs(row[i] - 2 * row[i + lag] + row[i + 2 * lag])
         total += abs(row[j] - 2 * row[j - lag] + row[j - 2 * lag])
-    return total / (4 * max(quarter, 1) * (high - low))
+    return float(total / (4 * max(quarter, 1) * (high - low)))
 
 
 @kernel

@@ -27,8 +27,9 @@ _NEAR_II = (
 )
 _OPPOSITE = "AVR"
 _PROBE_S = 20.0
-_FIRST_LEAD_BONUS = 0.35  # recorders put their best lead first
-_CLEARLY_INVERTED = -0.5
+_FIRST_LEAD_BONUS = 0.75  # recorders put their best lead first
+_CLEARLY_INVERTED = -0.45
+_SATURATED = 0.07  # of the time
 
 
 def choose_settings(
@@ -52,7 +53,7 @@ def default_lead(recording: Recording) -> tuple[int, bool]:
         if _is_live(recording, index):
             return index, keys[index] == _OPPOSITE
     likeness, quality = _shapes(recording)
-    scores = np.where(likeness < _CLEARLY_INVERTED, -0.6 * likeness, likeness) + quality
+    scores = np.abs(likeness) + quality
     scores[0] += _FIRST_LEAD_BONUS
     best = int(scores.argmax())
     return best, bool(likeness[best] < _CLEARLY_INVERTED)
@@ -96,7 +97,7 @@ def _is_live(recording: Recording, lead: int) -> bool:
 
 
 def _shapes(recording: Recording) -> tuple[np.ndarray, np.ndarray]:
-    """For each lead: how upright its QRS is, −1 to 1, and a score for how clean it is.
+    """For each lead: how upright its QRS and T are, −1 to 1, and a score for how clean it is.
 
     It uses no compiled kernel, so that a recording opens before they are ready.
     """
@@ -115,7 +116,23 @@ def _shapes(recording: Recording) -> tuple[np.ndarray, np.ndarray]:
         up = np.median(np.minimum(sharp, blocks[:, lag:-lag]).max(axis=1))
         down = np.median(-np.maximum(sharp, blocks[:, lag:-lag]).min(axis=1))
         if up + down > 0:
-            likeness[lead] = (up - down) / (up + down)
+            t_sign = _t_polarity(blocks, np.abs(sharp).argmax(axis=1) + lag, recording.fs)
+            likeness[lead] = 0.65 * (up - down) / (up + down) + 0.35 * t_sign
             floor = np.median(np.abs(sharp)) + 1e-3 * (up + down)
             quality[lead] = 0.3 * np.log(min((up + down) / floor, 60))
+            # An amplifier at its limit holds the trace near one value, which no QRS does.
+            size = np.abs(blocks)
+            held = np.median((size > 0.9 * size.max(axis=1, keepdims=True)).mean(axis=1))
+            quality[lead] -= 2 * (held > _SATURATED)
     return likeness, quality
+
+
+def _t_polarity(blocks: np.ndarray, qrs: np.ndarray, fs: float) -> float:
+    """From −1 to 1: on which side of the baseline the trace lies 150 to 350 ms after a QRS."""
+    first, stop = round(0.15 * fs), round(0.35 * fs) + 1
+    levels = [
+        block[at + first : at + stop].mean()
+        for block, at in zip(blocks, qrs, strict=True)
+        if at + stop <= len(block)
+    ]
+    return float(np.mean(np.sign(levels))) if levels else 0.0

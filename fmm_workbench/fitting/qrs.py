@@ -20,6 +20,9 @@ _T_WAVE_MS = 400  # a much weaker peak this soon after a beat is its T ...
 _P_WAVE_MS = 330  # ... and this soon before one, its P
 _SHADOW = 0.6
 _SURE, _FAINT = 0.33, 0.1  # of the local beat height
+_WIDE = 0.2  # a ventricular beat can be this faint in the QRS band ...
+_WIDE_SWING = 0.55  # ... while it is this tall beside its neighbours
+_PAST_T_MS = 450
 _LONG_RR = 1.55  # of the local RR: a beat may have been missed
 
 
@@ -35,6 +38,7 @@ def detect_qrs(grid: Floats) -> Ints:
     beats = ~shadowed & (heights > np.clip(2.2 * noise, _SURE, 0.6))
     if beats.sum() > 2:
         _drop_intruders(times_ms, heights, noise, beats, _local_rr_ms(times_ms, beats))
+        beats |= _wide_beats(grid, peaks, (heights > _WIDE) & (heights > 6 * noise), beats)
         for _ in range(3):
             rr_ms = _local_rr_ms(times_ms, beats)
             if not _search_back(times_ms, heights * (heights > 2 * noise), beats, rr_ms):
@@ -108,6 +112,26 @@ def _shadowed(times_ms: Floats, heights: Floats) -> Bools:
     shadowed[1:] |= (gaps < _T_WAVE_MS) & (heights[1:] < _SHADOW * capped[:-1])
     shadowed[:-1] |= (gaps < _P_WAVE_MS) & (heights[:-1] < _SHADOW * capped[1:])
     return shadowed
+
+
+def _wide_beats(grid: Floats, peaks: Ints, clear: Bools, beats: Bools) -> Bools:
+    """The clear peaks, too late to be a T, whose trace swings about as far as a beat's does."""
+    found, wide = np.flatnonzero(beats), np.zeros(len(peaks), bool)
+    for at in np.flatnonzero(clear & ~beats):
+        place = np.searchsorted(found, at)
+        if not 0 < place < len(found):
+            continue
+        three = peaks[[found[place - 1], at, found[place]]]
+        if np.diff(three).min() * _MS > _PAST_T_MS:
+            before, own, after = (_swing(grid, peak * _COARSE) for peak in three)
+            wide[at] = own > _WIDE_SWING * min(before, after)
+    wide[1:] &= ~(wide[:-1] & (np.diff(peaks) * _MS < _PAST_T_MS))
+    return wide
+
+
+def _swing(grid: Floats, at: int) -> float:
+    reach = round(100 / STEP_MS)
+    return float(np.ptp(grid[:, max(at - reach, 0) : at + reach], axis=1).sum())
 
 
 def _local_rr_ms(times_ms: Floats, beats: Bools) -> Floats:

@@ -22,6 +22,7 @@ from fmm_workbench.model.flags import Finding
 
 _AVERAGED = 32  # beats: enough to lift a P out of noise, few enough to follow the rate
 _PREMATURE = 0.82  # of the usual RR
+_EARLY = 0.97  # a beat of a foreign shape that comes at all early is ectopic
 _AFTER_PREVIOUS, _BEFORE_NEXT = round(100 / STEP_MS), round(60 / STEP_MS)
 _CLEARANCE_MS = 12.0
 
@@ -69,6 +70,11 @@ class Readings:
         self.windows = np.zeros((count, 2))
         self.confidence = np.zeros(count)
         self.findings = np.zeros(count, np.uint32)
+        neighbours = np.concatenate(([-np.inf], anchors, [np.inf]))
+        self.room = np.stack(
+            (neighbours[:-2] + _BEFORE_NEXT, neighbours[2:] - _BEFORE_NEXT), axis=1
+        )
+        """Between the neighbours' QRS complexes, where a beat's marks must stay."""
         self._reader, self._grid, self._anchors = reader, grid, anchors.astype(np.int64)
         self._before_ms, self._after_ms = intervals_ms(anchors * STEP_MS)
         self._usual_ms = ndimage.median_filter(self._before_ms, 11, mode="mirror")
@@ -93,18 +99,18 @@ class Readings:
         shapes = averages.match_shapes(self._grid, self._anchors)
         premature = self._before_ms < _PREMATURE * self._usual_ms
         shares = np.bincount(shapes)[shapes] / len(shapes)
-        ectopic = premature & (shapes != np.bincount(shapes[~premature], minlength=1).argmax())
+        foreign = shapes != np.bincount(shapes[~premature], minlength=1).argmax()
         for rows in _blocks(2 * shapes + premature):
             if wanted[rows].any():
-                strays = self._read_block(rows, bool(ectopic[rows[0]]))
+                strays = self._read_block(rows, bool(foreign[rows[0]]))
                 for row in rows[strays & wanted[rows]]:
-                    self._read_block(np.array([row]), bool(ectopic[row]))
+                    self._read_block(np.array([row]), bool(foreign[row]))
         self.findings[shares < 0.02] |= np.uint32(Finding.RARE_SHAPE)
 
     def read_one(self, beat: int) -> None:
         self._read_block(np.array([beat]), False)
 
-    def _read_block(self, rows: Ints, ectopic: bool) -> Bools:
+    def _read_block(self, rows: Ints, foreign: bool) -> Bools:
         """Read these beats from their average. Gives those that lack the average's P."""
         reader, anchors = self._reader, self._anchors[rows]
         before_ms, after_ms = self._before_ms[rows], self._after_ms[rows]
@@ -113,19 +119,23 @@ class Readings:
         last = self._grid.shape[1] - 1
         beats = averages.stack(self._grid, anchors, np.maximum(firsts, 0), np.minimum(lasts, last))
         mean = averages.average(beats)
-        middle = len(rows) // 2
         rr_ms = (_middle(before_ms), _middle(after_ms), _middle(self._usual_ms[rows]))
         sightings, directions = identify(mean, averages.BEFORE, reader.main, rr_ms, reader.record)
 
         p_shifts, p_sizes, steadiness = self._follow_p(beats, mean, sightings, directions[0])
-        company = Company(len(rows), steadiness, self._irregularity[rows[middle]], ectopic)
+        t_shifts, t_likeness = self._follow_t(beats, mean, sightings, directions[2])
+        ectopic = foreign and rr_ms[0] < _EARLY * rr_ms[2]
+        irregularity = self._irregularity[rows[len(rows) // 2]]
+        company = Company(len(rows), steadiness, irregularity, ectopic, t_likeness, rr_ms[0])
         verdict = judge(sightings, company, reader.rules)
         _forget(sightings, verdict.has_p, verdict.has_t)
         shifts = np.zeros((len(rows), 3))
-        shifts[:, 0] = p_shifts
-        shifts[:, 2] = self._follow_t(beats, mean, sightings, directions[2])
+        shifts[:, 0], shifts[:, 2] = p_shifts, t_shifts
 
-        start, end = np.nanmin(sightings[:, ONSET]), np.nanmax(sightings[:, OFFSET])
+        start, end = (
+            float(np.fmin.reduce(sightings[:, ONSET])),
+            float(np.fmax.reduce(sightings[:, OFFSET])),
+        )
         before, after = extent_ms(
             np.append(before_ms, rr_ms[0]),
             np.append(after_ms, rr_ms[1]),
@@ -168,10 +178,11 @@ class Readings:
 
     def _follow_t(
         self, beats: Floats, mean: Floats, sightings: Floats, direction: Floats
-    ) -> Floats:
+    ) -> tuple[Floats, float]:
+        """Each beat's shift against the average's T, and their mean likeness to it."""
         _, peak, offset = sightings[2, :3]
         if len(beats) == 1 or math.isnan(peak):
-            return np.zeros(len(beats))
+            return np.zeros(len(beats)), Company.t_likeness
         lag, reach = 6, self._reader.rules.follow_t_ms / STEP_MS
         room = int(sightings[1, OFFSET]) + lag
         first = max(int(2 * peak - offset), room + 4)
@@ -180,7 +191,8 @@ class Readings:
         pattern = averages.slopes(mean[None], direction, first, stop, lag)[0]
         traces = averages.slopes(beats, direction, first - early, stop + late, lag)
         found = averages.follow(traces, pattern, early, reach)
-        return found[:, 0] * np.clip(found[:, 2], 0, 1)
+        trust = np.maximum(found[:, 2], 0)
+        return found[:, 0] * trust, float(trust.mean())
 
 
 def _forget(sightings: Floats, has_p: bool, has_t: bool) -> None:

@@ -13,6 +13,7 @@ _CAUTIONS = {
     },
     T: {
         Finding.T_RIVAL: "Another deflection fits almost as well.",
+        Finding.T_BIPHASIC: "It has two lobes.",
         Finding.T_FLAT: "It is nearly flat.",
     },
 }

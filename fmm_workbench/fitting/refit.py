@@ -10,8 +10,8 @@ from fmm_workbench.fitting.conditioning import beat_samples, filtered
 from fmm_workbench.fitting.guides import guides_of
 from fmm_workbench.fitting.labelled import detrend, guided, log_omega, on_grid, report
 from fmm_workbench.fitting.reading import Readings
-from fmm_workbench.fitting.rules import RULES, WAVE_PRIORS, packed
-from fmm_workbench.fitting.solver import HIGHEST, LOWEST, RIDGES, refine, standardise
+from fmm_workbench.fitting.rules import RULES, packed
+from fmm_workbench.fitting.solver import HIGHEST, LOWEST, RIDGES, WEIGHT, refine, standardise
 from fmm_workbench.fitting.stretch import Stretch
 from fmm_workbench.fitting.windows import extent_ms, intervals_ms
 from fmm_workbench.model.arrays import Floats
@@ -32,6 +32,7 @@ from fmm_workbench.model.waves import (
 
 _RULES = packed(RULES)
 _ORDER_GAP = 0.01
+_SETTLED, _SETTLED_LOG_WIDTH = 30.0, 0.2
 _CONTEXT_S = 1.5
 _MOST_SPARES = 3
 _LEAST_SPARE_PV = 5e-4
@@ -62,6 +63,12 @@ def refit_waves(samples: Floats, fs: float, beat: Beat) -> Beat:
         place[LOWEST] = np.max(centres[:wave][anchors[:wave]] + _ORDER_GAP, initial=place[LOWEST])
         later = centres[wave + 1 :][anchors[wave + 1 :]]
         place[HIGHEST] = np.min(later - _ORDER_GAP, initial=place[HIGHEST])
+        if beat.pinned[wave] == 0:
+            # An untouched wave adjusts to the correction, but takes over no other's work.
+            prior[row, :2, WEIGHT] *= _SETTLED
+            width = prior[row, 1]
+            width[LOWEST] = max(width[LOWEST], shape[row, 1] - _SETTLED_LOG_WIDTH)
+            width[HIGHEST] = min(width[HIGHEST], shape[row, 1] + _SETTLED_LOG_WIDTH)
         for column, pin in enumerate((Pin.ALPHA, Pin.OMEGA)):
             if beat.pinned[wave] & pin:
                 prior[row, column, LOWEST] = prior[row, column, HIGHEST] = shape[row, column]
@@ -70,7 +77,7 @@ def refit_waves(samples: Floats, fs: float, beat: Beat) -> Beat:
     window, scales = _standardised(samples)
     held = _curves(beat, np.flatnonzero(whole))
     window -= held / np.where(scales[:, 1:] > 0, scales[:, 1:], np.inf)
-    linear, _ = refine(on_grid(window, 1000 / fs), shape, prior, True, 12, 1e-5)
+    linear, _ = refine(on_grid(window, 1000 / fs), shape, prior, True, 12.0, 1e-5)
     shared = np.stack((beat.alpha, beat.omega))
     per_lead = np.stack((beat.amplitude, beat.beta)).astype(np.float32)
     intercept = np.zeros(len(samples), np.float32)
@@ -92,7 +99,7 @@ def suggest_wave(samples: Floats, fs: float, beat: Beat, wave: int, sample: floa
     """The component that this letter would be near a sample, given the beat's other waves."""
     others = [other for other in range(5) if other != wave and beat.has_wave(other)]
     length_ms = beat.length * 1000 / fs
-    usual_ms, _, slack_ms, narrowest_ms, widest_ms, *_ = WAVE_PRIORS[wave]
+    usual_ms, _, slack_ms, narrowest_ms, widest_ms, *_ = RULES.waves[wave]
     guide = guides_of(beat)
     guide[:, 0] -= beat.start
     guide[wave] = sample - beat.start, usual_ms * fs / 1000
@@ -106,7 +113,7 @@ def suggest_wave(samples: Floats, fs: float, beat: Beat, wave: int, sample: floa
     prior[row, 1, HIGHEST] = log_omega(widest_ms, length_ms)
     prior[row, RIDGES, 1] *= 5  # the click means a peak here, not a slope
     window, scales = _standardised(samples)
-    linear, _ = refine(on_grid(window, 1000 / fs), shape, prior, False, 12, 1e-5)
+    linear, _ = refine(on_grid(window, 1000 / fs), shape, prior, False, 12.0, 1e-5)
     return _components(shape, linear, scales)[row]
 
 
@@ -117,7 +124,8 @@ def spare_components(samples: Floats, fs: float, beat: Beat) -> list[Component]:
     window -= fitted / np.where(scales[:, 1:] > 0, scales[:, 1:], np.inf)
     window -= window.mean(axis=1, keepdims=True)
     grid = on_grid(window, 1000 / fs)
-    shape, linear = np.empty((0, 2)), np.zeros((len(grid), 1))
+    shape: Floats = np.empty((0, 2))
+    linear: Floats = np.zeros((len(grid), 1))
     for _ in range(_MOST_SPARES):
         shape, linear, _ = components.add_component(grid, shape, linear, 0.0, TAU)
     found = [each for each in _components(shape, linear, scales) if each.pv > _LEAST_SPARE_PV]
@@ -192,6 +200,6 @@ def _components(shape: Floats, linear: Floats, scales: Floats) -> list[Component
     # The variance of p·h + q·s over a period is (p² + q²) ω / (2 (1 + ω)²).
     shares = heights * shared[1] / (2 * (1 + shared[1]) ** 2)
     return [
-        Component(*shared[:, row].tolist(), per_lead[0, row], per_lead[1, row], float(shares[row]))
-        for row in range(count)
+        Component(alpha, omega, per_lead[0, row], per_lead[1, row], float(shares[row]))
+        for row, (alpha, omega) in enumerate(shared.T.tolist())
     ]

@@ -191,12 +191,13 @@ def _confine(shape: Floats, prior: Floats, ordered: bool) -> None:
 
 @kernel
 def refine(
-    signal: Floats, shape: Floats, prior: Floats, ordered: bool, rounds: int, tolerance: float
+    signal: Floats, shape: Floats, prior: Floats, ordered: bool, rounds: float, tolerance: float
 ) -> tuple[Floats, float]:
     """Improve ``shape`` in place; give the linear part and the cost.
 
     It stops when the next step promises less than ``tolerance``, which on leads of unit
-    variance is a gain in R².
+    variance is a gain in R². ``rounds`` is a float, and callers derive ``ordered``, because numba
+    compiles a function again for each whole or boolean constant that another kernel passes it.
     """
     leads, count = signal.shape
     waves = len(shape)
@@ -217,7 +218,7 @@ def refine(
     _confine(shape, prior, ordered)
     cost = _evaluate(rows, angles, shape, prior, gram, linear)
     damping, moved = 0.01, True
-    for _ in range(rounds):
+    for _ in range(int(rounds)):
         if moved:
             _normal_equations(gram, linear, shape, prior, count, normal)
         for i in range(size):

@@ -26,9 +26,8 @@ class Stretch:
         self.reader = Reader(settings.main, settings.inverted)
         self.signal, self._clips = conditioned(recording, settings, self.start, self.stop)
         missing = np.isnan(self.signal)
-        known, gaps = self.signal, np.empty((0, 2), np.int64)
-        if missing.any():
-            known, gaps = np.where(missing, np.float32(0), known), runs(missing.all(axis=0), 1)
+        known = np.where(missing, np.float32(0), self.signal) if missing.any() else self.signal
+        gaps = runs(np.logical_and.reduce(missing), 1)
         # The stretches of signal between the gaps.
         self._live = np.concatenate(([0], gaps.ravel(), [missing.shape[1]])).reshape(-1, 2)
         self._live += self.start
@@ -59,11 +58,16 @@ class Stretch:
         self.set_windows(beats, self.to_samples(readings.windows[wanted]))
         guides = readings.guides[wanted] * self._step
         guides[:, :, 0] += self._origin
+        earliest, latest = self.to_samples(readings.room[wanted]).T
         for wave, columns in ((P, P_MARKS), (T, T_MARKS)):
             peaks = marks[:, columns[1]]
-            outside = ~((peaks >= beats.start) & (peaks < beats.stop))
+            inside = (peaks >= beats.start) & (peaks < beats.stop)
+            outside = ~(inside & (peaks > earliest) & (peaks < latest))
             guides[outside, wave] = np.nan
             marks[np.ix_(outside, columns)] = np.nan
+        marks[:, Mark.P_ONSET] = np.maximum(marks[:, Mark.P_ONSET], earliest)
+        marks[:, Mark.T_OFFSET] = np.minimum(marks[:, Mark.T_OFFSET], latest)
+        _part_t_from_p(marks)
         beats.marks[:, : Mark.U_PEAK] = self.whole_marks(marks, beats.qrs)
         self.fit(beats, guides)
         return beats
@@ -117,6 +121,15 @@ class Stretch:
     def _live_around(self, samples: Ints) -> tuple[Ints, Ints]:
         part = np.maximum(np.searchsorted(self._live[:, 0], samples, side="right") - 1, 0)
         return self._live[part, 0], self._live[part, 1]
+
+
+def _part_t_from_p(marks: Floats) -> None:
+    """Where a T runs into the next P, end the one and start the other half way."""
+    before, after = marks[:-1], marks[1:]
+    t_offset, p_onset = before[:, Mark.T_OFFSET], after[:, Mark.P_ONSET]
+    first, last = before[:, Mark.T_PEAK] + 1, after[:, Mark.P_PEAK] - 1
+    overlap = (t_offset > p_onset) & (first < last)
+    t_offset[overlap] = p_onset[overlap] = np.clip((t_offset + p_onset) / 2, first, last)[overlap]
 
 
 def failed_beats(qrs: Ints, leads: int) -> BeatTable:

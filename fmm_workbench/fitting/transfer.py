@@ -1,5 +1,7 @@
 """Fitting beats from a corrected example."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from fmm_workbench.fitting.conditioning import beat_samples
@@ -9,17 +11,40 @@ from fmm_workbench.fitting.stretch import Stretch
 from fmm_workbench.model.arrays import Bools, Floats
 from fmm_workbench.model.beat import Beat
 from fmm_workbench.model.flags import Finding, Origin
-from fmm_workbench.model.marks import ABSENT, P_MARKS, QRS_MARKS, T_MARKS, Mark
+from fmm_workbench.model.marks import ABSENT, Mark
 from fmm_workbench.model.recording import Recording
 from fmm_workbench.model.settings import FitSettings
 from fmm_workbench.model.table import BeatTable
-from fmm_workbench.model.waves import P, Q, R, S, T
+from fmm_workbench.model.waves import P, Q, S, T
 
-_PARTS = (([P], list(P_MARKS)), ([Q, R, S], list(QRS_MARKS)), ([T], list(T_MARKS)))
 _BATCH_S = 240.0
 _CONTEXT_S = 2.0
 _T_RATE_POWER = 0.15  # QT follows one beat's RR far less than it follows the mean rate
 _WAVE_COLUMNS = ("alpha", "omega", "amplitude", "beta")
+
+
+class _Part(NamedTuple):
+    """P, QRS or T: its waves, and its onset, peak and offset."""
+
+    first_wave: int
+    last_wave: int
+    onset: Mark
+
+    @property
+    def waves(self) -> slice:
+        return slice(self.first_wave, self.last_wave + 1)
+
+    @property
+    def marks(self) -> slice:
+        return slice(self.onset, self.onset + 3)
+
+    def holds(self, beats: Beat | BeatTable, origin: Origin) -> Bools:
+        in_waves = (beats.wave_origin[..., self.waves] == origin).any(axis=-1)
+        return in_waves | (beats.mark_origin[..., self.marks] == origin).any(axis=-1)
+
+
+_P_PART, _T_PART = _Part(P, P, Mark.P_ONSET), _Part(T, T, Mark.T_ONSET)
+_QRS_PART = _Part(Q, S, Mark.QRS_ONSET)
 
 
 def fit_like(
@@ -43,57 +68,49 @@ def _fit_batch(
 ) -> BeatTable:
     context = round(_CONTEXT_S * recording.fs)
     stretch = Stretch(recording, settings, old.qrs.min() - context, old.qrs.max() + context)
-    beats, guides, model = old.take(slice(None)), guides_of(old), guides_of(example)
+    beats, guides = old.take(slice(None)), guides_of(old)
     marks = np.where(old.marks == ABSENT, np.nan, old.marks)
-    offsets = np.where(example.marks == ABSENT, np.nan, example.marks - example.qrs)
-    windows = np.stack((old.start, old.stop), axis=1).astype(float)
-    carried = []
-    for waves, columns in _corrected_parts(example):
-        rows = ~_is_manual(old, waves, columns)
-        slower = ((old.stop - old.start)[rows, None] / example.length) ** _T_RATE_POWER
-        scale, qrs = slower if waves == [T] else 1.0, old.qrs[rows, None]
-        guides[np.ix_(rows, waves, [0])] = (qrs + (model[waves, 0] - example.qrs) * scale)[
-            ..., None
-        ]
-        guides[np.ix_(rows, waves, [1])] = model[waves, 1, None]
-        marks[np.ix_(rows, columns)] = qrs + offsets[columns] * scale
-        beats.wave_origin[np.ix_(rows, waves)] = Origin.PROPAGATED
-        beats.mark_origin[np.ix_(rows, columns)] = Origin.PROPAGATED
-        carried.append((rows, waves, columns))
-    windows[:, 0] = np.fmin(windows[:, 0], guides[:, P, 0] - guides[:, P, 1])
-    windows[:, 1] = np.fmax(windows[:, 1], guides[:, T, 0] + guides[:, T, 1])
+    following = {part: ~part.holds(old, Origin.MANUAL) for part in _corrected_parts(example)}
+    for part, rows in following.items():
+        guides[rows, part.waves], marks[rows, part.marks] = _placed(example, part, old.take(rows))
+        beats.wave_origin[rows, part.waves] = Origin.PROPAGATED
+        beats.mark_origin[rows, part.marks] = Origin.PROPAGATED
+
+    # A window grows to hold its new waves, unless a manual wave's phases depend on it.
     pinned = (old.wave_origin == Origin.MANUAL).any(axis=1)
-    windows[pinned] = np.stack((old.start, old.stop), axis=1)[pinned]
-    stretch.set_windows(beats, windows)
+    starts = np.where(pinned, old.start, np.fmin(old.start, guides[:, P, 0] - guides[:, P, 1]))
+    stops = np.where(pinned, old.stop, np.fmax(old.stop, guides[:, T, 0] + guides[:, T, 1]))
+    stretch.set_windows(beats, np.stack((starts, stops), axis=1))
     stretch.fit(beats, guides)
 
     drift = guides_of(beats)[:, :, 0] - guides[:, :, 0]
-    for rows, waves, columns in carried:
-        if len(waves) == 1:
-            marks[np.ix_(rows, columns)] += _own_shifts(drift[rows, waves[0]])[:, None]
+    for part, rows in following.items():
+        if part != _QRS_PART:
+            marks[rows, part.marks] += _own_shifts(drift[rows, part.first_wave])[:, None]
     beats.marks[:, : Mark.U_PEAK] = stretch.whole_marks(marks[:, : Mark.U_PEAK], old.qrs)
     manual = old.mark_origin == Origin.MANUAL
     beats.marks[manual] = old.marks[manual]
-    for row in np.flatnonzero(pinned):
+    for row in np.flatnonzero(pinned).tolist():
         _restore_manual_waves(recording, settings, beats, old, row)
     unfit = (beats.findings & Finding.FAILED > 0) | ~_in_order(beats)
     beats.put(unfit, old.take(unfit))
     return beats
 
 
-def _corrected_parts(example: Beat) -> list[tuple[list[int], list[int]]]:
-    parts = [(waves, [int(mark) for mark in columns]) for waves, columns in _PARTS]
-    corrected = [
-        (waves, columns)
-        for waves, columns in parts
-        if example.wave_origin[waves].any() or example.mark_origin[columns].any()
-    ]
-    return corrected or parts
+def _corrected_parts(example: Beat) -> list[_Part]:
+    parts = [_P_PART, _QRS_PART, _T_PART]
+    origins = Origin.MANUAL, Origin.PROPAGATED
+    return [part for part in parts if any(part.holds(example, each) for each in origins)] or parts
 
 
-def _is_manual(beats: BeatTable, waves: list[int], columns: list[int]) -> Bools:
-    manual_wave = (beats.wave_origin[:, waves] == Origin.MANUAL).any(axis=1)
-    return manual_wave | (beats.mark_origin[:, columns] == Origin.MANUAL).any(axis=1)
+def _placed(example: Beat, part: _Part, beats: BeatTable) -> tuple[Floats, Floats]:
+    """The example's guides and marks of this part, at each beat's QRS."""
+    power = _T_RATE_POWER if part == _T_PART else 0.0
+    qrs, scale = beats.qrs[:, None], ((beats.stop - beats.start)[:, None] / example.length) ** power
+    guides = np.tile(guides_of(example)[part.waves], (len(beats), 1, 1))
+    guides[:, :, 0] = qrs + (guides[:, :, 0] - example.qrs) * scale
+    offsets = np.where(example.marks == ABSENT, np.nan, example.marks - example.qrs)
+    return guides, qrs + offsets[part.marks] * scale
 
 
 def _own_shifts(drift: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fmm_workbench.fitting.compiled import mark_cached
 from fmm_workbench.fitting.conditioning import beat_samples
 from fmm_workbench.fitting.record import fit_record
 from fmm_workbench.fitting.refit import refit_waves, spare_components, suggest_wave
@@ -11,7 +12,7 @@ from fmm_workbench.model.waves import T, Wave, phases
 
 
 def compile_kernels() -> None:
-    """Run every kernel once. The first time on a machine this is slow: keep it off the UI thread."""
+    """Run every kernel once. It is slow the first time, so keep it off the UI thread."""
     waves = (Wave(0.08, 4.4, np.pi, 0.1), Wave(0.6, 5.6, np.pi, 0.04), Wave(0.2, 1.4, np.pi, 0.2))
     one_beat = np.sum([wave.values(phases(200)) for wave in waves], axis=0)
     recording, settings = Recording.from_array(np.tile(one_beat, 8), 250), FitSettings((0,), 0)
@@ -20,3 +21,4 @@ def compile_kernels() -> None:
     refit_waves(samples, recording.fs, beat)
     spare_components(samples, recording.fs, beat)
     suggest_wave(samples, recording.fs, beat, T, beat.qrs + 60)
+    mark_cached()
