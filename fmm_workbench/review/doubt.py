@@ -78,21 +78,24 @@ def _parts(beats: BeatTable, fs: float) -> dict[Reason, Floats]:
     p_ms = span_ms(beats.marks, Mark.P_PEAK, Mark.QRS_PEAK, fs)
     t_ms = span_ms(beats.marks, Mark.QRS_PEAK, Mark.T_PEAK, fs)
     has_p = (beats.marks[:, Mark.P_PEAK] != ABSENT).astype(float)
-    unlike = _ramp(_off_usual(p_ms), 20, 80) + _ramp(_off_usual(t_ms), 25, 90)
-    unlike += 0.6 * np.abs(has_p - _around(has_p).mean(axis=1))
-    implausible = _ramp(np.abs(spans.pr_ms - 170), 70, 150) + _ramp(spans.qrs_ms, 150, 240)
-    implausible += _ramp(np.abs(spans.qtc_fridericia_ms - 420), 90, 200)
+    # An ectopic beat is expected to differ, so each beat is held against those of its own shape.
+    kin = _around(beats.group) == beats.group[:, None]
+    unlike = _ramp(np.abs(p_ms - _median(np.where(kin, _around(p_ms), np.nan))), 25, 80)
+    unlike += _ramp(np.abs(t_ms - _median(np.where(kin, _around(t_ms), np.nan))), 30, 90)
+    unlike += _ramp(np.abs(has_p - np.mean(_around(has_p), axis=1, where=kin)), 0.3, 1)
+    implausible = _ramp(np.abs(spans.pr_ms - 210), 130, 180) + _ramp(spans.qrs_ms, 200, 280)
+    implausible += _ramp(np.abs(spans.qtc_fridericia_ms - 440), 160, 260)
     # An interval reaches one beat further back than its beat does.
-    rr_ratio = spans.rr_ms / _usual(spans.rr_ms, REACH - 1)
+    rr_ratio = spans.rr_ms / _median(_around(spans.rr_ms, REACH - 1))
     flawed = beats.findings & (Finding.GAP | Finding.CLIPPED) > 0
     return {
         Reason.FAILED: 5.0 * (beats.findings & Finding.FAILED > 0),
-        Reason.POOR_FIT: 1.2 * _ramp(misfit, 0.02, 0.2),
-        Reason.CLOSE_CALL: -0.6 * np.log(np.maximum(beats.confidence, 0.05)) * (1 - settled),
-        Reason.UNLIKE_NEIGHBOURS: 0.8 * unlike,
-        Reason.IMPLAUSIBLE: 0.5 * implausible,
-        Reason.NOISE: 0.8 * _ramp(beats.noise, 0.008, 0.04) + 0.2 * flawed,
-        Reason.RHYTHM: 0.8 * (_ramp(rr_ratio, 1.6, 1.9) + _ramp(-rr_ratio, -0.55, -0.4)),
+        Reason.POOR_FIT: 1.2 * _ramp(misfit, 0.05, 0.3),
+        Reason.CLOSE_CALL: -0.65 * np.log(np.maximum(beats.confidence, 0.05)) * (1 - settled),
+        Reason.UNLIKE_NEIGHBOURS: 0.7 * unlike,
+        Reason.IMPLAUSIBLE: 0.6 * implausible,
+        Reason.NOISE: 0.8 * _ramp(beats.noise, 0.015, 0.06) + 0.2 * flawed,
+        Reason.RHYTHM: 0.7 * (_ramp(rr_ratio, 1.7, 1.95) + _ramp(-rr_ratio, -0.55, -0.4)),
     }
 
 
@@ -101,15 +104,11 @@ def _ramp(values: Floats, low: float, high: float) -> Floats:
     return np.nan_to_num(np.clip((values - low) / (high - low), 0, 1))
 
 
-def _around(values: Floats, reach: int = REACH) -> Floats:
+def _around(values: Floats | Ints, reach: int = REACH) -> Floats:
     return sliding_window_view(np.pad(values, reach, mode="reflect"), 2 * reach + 1)
 
 
-def _usual(values: Floats, reach: int = REACH) -> Floats:
-    """The running median of the values that are known."""
-    ordered = np.sort(_around(values, reach), axis=1)
-    return ordered[np.arange(len(values)), np.count_nonzero(~np.isnan(ordered), axis=1) // 2]
-
-
-def _off_usual(values: Floats) -> Floats:
-    return np.abs(values - _usual(values))
+def _median(windows: Floats) -> Floats:
+    """Of the values in each row that are known."""
+    ordered = np.sort(windows, axis=1)
+    return ordered[np.arange(len(ordered)), np.count_nonzero(~np.isnan(ordered), axis=1) // 2]

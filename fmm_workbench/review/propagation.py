@@ -15,6 +15,7 @@ from fmm_workbench.model.table import BeatTable, Rows
 from fmm_workbench.review.document import Review
 from fmm_workbench.review.edits import Edit
 from fmm_workbench.review.labels import row_numbers
+from fmm_workbench.review.likeness import followers
 
 BEATS_A_STEP = 2000
 
@@ -72,11 +73,7 @@ def plan_propagation(review: Review, row: int, rows: Rows | None = None) -> Prop
 
     It takes a while on a long record: off the review's thread, give it a ``snapshot``.
     """
-    from fmm_workbench.fitting.groups import similar_rows
-
-    chosen = row_numbers(
-        review, similar_rows(review.beats, review.fs, row) if rows is None else rows
-    )
+    chosen = row_numbers(review, followers(review, row) if rows is None else rows)
     chosen = chosen[(chosen != row) & review.counted[chosen]]
     example = review.beats.beat(row)
     qrs = np.r_[-1, review.beats.qrs, review.recording.samples]
