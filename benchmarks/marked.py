@@ -1,0 +1,60 @@
+"""The QT database's marked beats, fitted or cut out, for the other benchmarks."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from benchmarks.data import qt_records
+from fmm_workbench.agreement.matching import UNMATCHED
+from fmm_workbench.agreement.scoring import compare
+from fmm_workbench.fitting.leads import choose_settings
+from fmm_workbench.fitting.record import RecordFitter, join_pieces
+from fmm_workbench.fitting.windows import extent_ms, intervals_ms
+from fmm_workbench.formats.annotations import read_marks
+from fmm_workbench.formats.recordings import open_recording
+
+
+def marked_records():
+    """Each record with its ``q1c`` marks."""
+    for path in qt_records():
+        recording = open_recording(path)
+        yield recording, read_marks(path.with_suffix(".q1c"), recording.fs)
+
+
+def fit_marked(recording, reference, settings):
+    """The beats of the pieces that hold marks, and their agreement. The fit sees no mark."""
+    fitter = RecordFitter(recording, settings)
+    margin = recording.fs
+    wanted = [
+        index
+        for index, (start, stop) in enumerate(fitter.pieces)
+        if np.any((reference.qrs > start - margin) & (reference.qrs < stop + margin))
+    ]
+    with ThreadPoolExecutor() as pool:
+        beats = join_pieces(list(pool.map(fitter.fit_piece, wanted)), recording.fs)
+    return beats, compare(reference, beats.mark_set("automatic", recording.fs))
+
+
+def scored_beats(recording, reference, settings):
+    """Only the fitted beats that the reference marks."""
+    beats, agreement = fit_marked(recording, reference, settings)
+    return beats.take(agreement.partner[agreement.partner != UNMATCHED])
+
+
+def one_beat_a_record():
+    """Name, samples, rate and QRS index of each record's middle marked beat.
+
+    It is the main lead over the paper's window, with level ends and no filter.
+    """
+    for recording, reference in marked_records():
+        settings = choose_settings(recording, single_lead=True)
+        beats, _ = fit_marked(recording, reference, settings)
+        row, per_ms = beats.nearest(reference.qrs[len(reference) // 2]), recording.fs / 1000
+        before, after = (
+            round(ms[row] * per_ms) for ms in extent_ms(*intervals_ms(beats.qrs / per_ms))
+        )
+        samples = recording.read(beats.qrs[row] - before, beats.qrs[row] + after)[
+            settings.main_lead
+        ]
+        samples -= np.linspace(samples[:3].mean(), samples[-3:].mean(), len(samples))
+        yield recording.name, samples, recording.fs, before

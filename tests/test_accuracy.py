@@ -1,0 +1,82 @@
+"""The floors under the figures of docs/accuracy.md."""
+
+import numpy as np
+import pytest
+
+from benchmarks import effort
+from benchmarks.identification import identification_error
+from benchmarks.marked import marked_records, scored_beats
+from fmm_workbench.agreement.evaluation import Trial
+from fmm_workbench.agreement.scoring import Counting
+from fmm_workbench.fitting.leads import choose_settings
+from fmm_workbench.formats.database import evaluate_folder
+from fmm_workbench.model.marks import Mark
+from fmm_workbench.model.table import BeatTable
+
+
+def agreement(folder, reference, **options):
+    evaluation = evaluate_folder(folder, Trial(reference, **options))
+    assert not evaluation.refused
+    return evaluation.total.agreement
+
+
+def test_one_qt_lead_beats_the_paper_in_its_own_counting(data):
+    found = agreement(data / "qtdb", "q1c", single_lead=True)
+    assert found.counts(Mark.P_PEAK, Counting.PAPER).f1 > 96.3
+    assert found.counts(Mark.T_PEAK, Counting.PAPER).f1 > 95.3
+
+
+def test_both_qt_leads_give_the_peaks_and_bounds(data):
+    found = agreement(data / "qtdb", "q1c")
+    assert len(found) == 3623
+    for peak, f1, close in ((Mark.P_PEAK, 96, 88), (Mark.T_PEAK, 95.3, 88)):
+        assert found.counts(peak).f1 > f1
+        assert found.close(peak) > close
+    for mark, sd_ms in (
+        (Mark.P_ONSET, 21),
+        (Mark.P_OFFSET, 22.5),
+        (Mark.QRS_ONSET, 12.5),
+        (Mark.QRS_OFFSET, 15.5),
+        (Mark.T_OFFSET, 33),
+    ):
+        spread = found.spread(mark)
+        assert spread.sd_ms < sd_ms
+        assert abs(spread.mean_ms) < 8
+        assert spread.coverage > 97
+
+
+def test_ludb_lead_ii_alone_gives_the_peaks(data):
+    found = agreement(data / "ludb", "ii", single_lead=True)
+    assert min(found.counts(peak).f1 for peak in (Mark.P_PEAK, Mark.T_PEAK)) > 97
+
+
+def test_ventricular_and_paced_beats_are_found_like_the_rest(data):
+    found = agreement(data / "qtdb", "atr")
+    assert found.detection().f1 > 99.9
+    assert min(found.detection_by_symbol()[symbol].se for symbol in "NV/") > 99.5
+
+
+def test_beats_fitted_alone_fit_well_and_tell_their_subject(data):
+    subjects = [
+        scored_beats(
+            recording, marks, choose_settings(recording, single_lead=True, independent=True)
+        )
+        for recording, marks in marked_records()
+    ]
+    assert np.concatenate([beats.r2 for beats in subjects]).mean() > 0.985
+    assert identification_error(subjects) < 4
+
+
+def test_doubt_finds_the_errors_and_three_corrections_remove_them(data):
+    table = effort.measure()
+    assert effort.found_by_doubt(table) >= 70
+    assert effort.removed_by(table, "careful") >= 60
+
+
+def test_identification_is_at_chance_when_subjects_do_not_differ():
+    random, subjects = np.random.default_rng(0), []
+    for _ in range(4):
+        subjects.append(BeatTable.blank(np.arange(60), 1))
+        for column in (subjects[-1].amplitude, subjects[-1].beta, subjects[-1].omega):
+            column[:] = random.random(column.shape)
+    assert identification_error(subjects) == pytest.approx(75, abs=8)
