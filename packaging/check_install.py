@@ -7,6 +7,7 @@ python packaging/check_install.py git     from the checkout's last commit, by it
 import argparse
 import csv
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -43,6 +44,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("source", choices=("wheel", "git"))
     source = parser.parse_args().source
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # So that it cleans up when CI stops it.
     with tempfile.TemporaryDirectory() as scratch:
         environment = install(source, Path(scratch))
         before = files_in(environment)
