@@ -76,7 +76,7 @@ class FitRun(QObject):
         self.row.clicked.connect(self._toggle)
         self._session.opened.connect(self._open)
         self._session.place_requested.connect(self.prefer)
-        for signal in (self._session.previewed, self._session.aim_changed):
+        for signal in (self._session.previewed, self._session.aim_changed, self._session.message):
             signal.connect(self._notice_hand)
         host.kernels.changed.connect(self._advance)
         host.closing.connect(self.pause)
