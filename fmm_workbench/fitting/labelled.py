@@ -18,6 +18,7 @@ from fmm_workbench.fitting.solver import (
     residuals,
     standardise,
 )
+from fmm_workbench.fitting.unbiased import released
 from fmm_workbench.model.arrays import Floats, Ints
 from fmm_workbench.model.waves import Q, R, S
 
@@ -97,11 +98,12 @@ def fit_windows(
     windows: Ints,
     guides: Floats,
     unit_ms: float,
-    level_ends: bool,
+    as_given: bool,
     rules: Rules,
 ) -> tuple[Floats, Floats, Floats]:
     """Fit each ``(start, stop)`` of the signal from its guide, which is in samples of the signal.
 
+    ``as_given`` is for one lead that was not filtered, and is not to be detrended.
     Gives α and ω (beats, 2, 5), A and β (beats, 2, 5, leads), and M, the trend, R² and the
     residual's roughness over the beat's range (beats, 4, leads).
     """
@@ -113,7 +115,7 @@ def fit_windows(
     for beat in range(beats):
         start, count = windows[beat, 0], windows[beat, 1] - windows[beat, 0]
         window = resample(signal, float(start), 1.0, count)
-        if level_ends:
+        if not as_given:
             rises = detrend(window, unit_ms)
             for lead in range(leads):
                 summary[beat, 1, lead] = rises[lead]
@@ -122,6 +124,8 @@ def fit_windows(
             guide[wave, 0], guide[wave, 1] = guides[beat, wave, 0] - start, guides[beat, wave, 1]
         shape, prior = guided(guide, float(count), unit_ms, rules)
         linear, _ = refine(on_grid(window, unit_ms), shape, prior, count > 0, 8.0, 1e-4)
+        if as_given:
+            linear = released(window, shape, linear)
         report(guide, shape, linear, scales, shared[beat], per_lead[beat], summary[beat, 0])
         left = residuals(window, shape, linear)
         lag = max(int(2 * STEP_MS / unit_ms + 0.5), 1)

@@ -57,7 +57,7 @@ def label_waves(
             row = int(not np.isnan(guide[P, 0])) + (0 if wave == Q else 2 - np.isnan(guide[Q, 0]))
             fewer, their_prior = _without(shape, row), _without(prior, row)
             _, new_cost = refine(window, fewer, their_prior, count > 0, 4.0, 3e-4)
-            if new_cost - cost < rules.least_qs_gain:
+            if new_cost - cost < min(rules.least_qs_gain, rules.least_qs_share * cost):
                 shape, prior, cost = fewer, their_prior, new_cost
                 guide[wave, 0] = guide[wave, 1] = np.nan
 

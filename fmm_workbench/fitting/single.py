@@ -62,7 +62,7 @@ def fit_beat(samples: ArrayLike, fs: float, qrs: int) -> BeatFit:
         np.array([[0, count]]),
         guide[None] * (count / steps),
         unit_ms,
-        False,
+        True,
         _READER.record,
     )
     parameters = zip(LETTERS, *shared[0].tolist(), *per_lead[0, :, :, 0].tolist(), strict=True)

@@ -101,7 +101,7 @@ class Stretch:
         too_short = (beats.stop - beats.start) * 1000 / self.fs < _SHORTEST_WINDOW_MS
         guides[too_short] = np.nan
         shared, per_lead, summary = fit_windows(
-            self.signal, windows, guides, 1000 / self.fs, True, self.reader.record
+            self.signal, windows, guides, 1000 / self.fs, False, self.reader.record
         )
         beats.alpha[:], beats.omega[:] = shared[:, 0], shared[:, 1]
         beats.amplitude[:], beats.beta[:] = per_lead[:, 0], per_lead[:, 1]

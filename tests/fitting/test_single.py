@@ -1,10 +1,12 @@
+from dataclasses import astuple
+
 import numpy as np
 import pytest
 
 from benchmarks.marked import one_beat_a_record
 from fmm_workbench import fit_beat
 from fmm_workbench.model.measurements import r_squared
-from fmm_workbench.model.waves import TAU, centre_phase
+from fmm_workbench.model.waves import TAU, Wave, centre_phase, phases
 from tests.synthetic import WAVES, render
 
 
@@ -71,3 +73,17 @@ def test_a_beat_from_each_qt_record_is_fitted_well_and_without_waves_that_cancel
     fits = [(fit_beat(*beat[1:]), np.ptp(beat[1])) for beat in one_beat_a_record()]
     assert np.mean([fit.r2 for fit, _ in fits]) >= 0.98
     assert max(abs(w.height) / span for fit, span in fits for w in fit.waves.values()) < 1.5
+
+
+def test_a_beat_that_follows_the_model_gives_its_parameters_back():
+    true = {
+        "P": Wave(0.08, 4.35, 3.4, 0.11),
+        "Q": Wave(0.14, 5.41, 0.4, 0.035),
+        "R": Wave(0.6, 5.65, 3.0, 0.04),
+        "S": Wave(0.2, 5.9, 5.9, 0.04),
+        "T": Wave(0.18, 1.4, 3.7, 0.2),
+    }
+    fit = fit_beat(0.3 + sum(wave.values(phases(200)) for wave in true.values()), 250, 80)
+    assert fit.intercept == pytest.approx(0.3, abs=0.005)
+    for letter, wave in true.items():
+        assert astuple(fit.waves[letter]) == pytest.approx(astuple(wave), rel=0.02)
