@@ -40,7 +40,11 @@ def neurokit():
 
 
 def with_halves(title, records):
-    return {title: records, "… tuning half": records[::2], "… watched half": records[1::2]}
+    return {
+        title: records,
+        f"{title}, tuning half": records[::2],
+        f"{title}, watched half": records[1::2],
+    }
 
 
 def f1(agreement, counting=Counting.STRICT):
@@ -53,13 +57,13 @@ def peer_rows():
 
 def peaks():
     rows = {
-        **with_halves("QT, both leads", scored("qtdb", "q1c")),
+        **with_halves("QT", scored("qtdb", "q1c")),
         **with_halves("QT, `--single-lead`", scored("qtdb", "q1c", single_lead=True)),
         "QT, `--single-lead --independent`": scored(
             "qtdb", "q1c", single_lead=True, independent=True
         ),
         **{f"QT, {name}": records for name, records in peer_rows().items()},
-        **with_halves("LUDB, lead II alone", scored("ludb", "ii", single_lead=True)),
+        **with_halves("LUDB, II alone", scored("ludb", "ii", single_lead=True)),
         "LUDB, 12 leads, against lead II": scored("ludb", "ii"),
     }
     pooled = {title: Agreement.pool(records) for title, records in rows.items()}
@@ -73,7 +77,7 @@ def peaks():
 
 
 def bounds():
-    rows = with_halves("QT, both leads", scored("qtdb", "q1c")) | peer_rows()
+    rows = with_halves("QT", scored("qtdb", "q1c")) | peer_rows()
     spreads = {title: map(Agreement.pool(each).spread, BOUNDS) for title, each in rows.items()}
     print_table(
         ["", *(mark.title for mark in BOUNDS)],

@@ -95,7 +95,7 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Outcomes:
     try:
         import distributed
     except ImportError:
-        hint = 'pip install "fmm-workbench[cluster]"'
+        hint = "pip install distributed"
         raise WorkbenchError(f"--scheduler needs Dask, which is an extra: {hint}") from None
     try:
         client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
