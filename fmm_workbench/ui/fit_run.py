@@ -24,8 +24,8 @@ if TYPE_CHECKING:
 
 _MERGE_MS = 400
 """Pieces out of view are taken in together, so that the views redraw seldom."""
-_HAND_S = 0.1
-_MOST_REST_S = 0.15
+_HAND_S = 0.15
+_MOST_REST_S = 0.4
 """While the expert's hand is moving, a thread rests up to this long between two pieces."""
 
 
@@ -46,7 +46,7 @@ class PieceQueue:
                 spans = [self.pieces[index] for index in self._pending]
             if any(start <= self.wanted < stop for start, stop in spans):
                 return
-            time.sleep(_MOST_REST_S / 5)
+            time.sleep(_HAND_S / 5)
 
     def take(self) -> int | None:
         with self._lock:

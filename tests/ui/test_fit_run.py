@@ -104,7 +104,7 @@ def test_a_thread_rests_for_a_moving_hand_unless_the_beats_in_view_wait(monkeypa
     queue.give_way()
     assert (rests, queue.take()) == ([], 1)
     queue.give_way()
-    assert 0 < sum(rests) <= 0.15
+    assert 0 < sum(rests) < 0.2
 
 
 def test_a_file_that_fails_stops_the_fit_with_its_reason(open_core, unfitted, monkeypatch, qtbot):
