@@ -4,7 +4,7 @@ from fmm_workbench.model.beat import Beat
 from fmm_workbench.model.flags import Finding, Origin
 from fmm_workbench.model.marks import ABSENT, Mark
 from fmm_workbench.model.settings import FitSettings
-from fmm_workbench.model.waves import LETTERS, P, Q, R, S, T, is_crest
+from fmm_workbench.model.waves import LETTERS, P, Q, R, S, T
 
 _CAUTIONS = {
     P: {
@@ -53,8 +53,11 @@ def _why(beat: Beat, wave: int, fs: float, settings: FitSettings) -> str:
         if beat.findings & Finding.R_NOT_CREST:
             return "the deepest trough, as the QRS has no real crest."
         return f"the highest crest of the QRS{', read upside down' if settings.inverted else ''}."
-    kind = "crest" if is_crest(beat.beta[wave, settings.main]) else "trough"
     peak = beat.marks[Mark.P_PEAK if wave == P else Mark.T_PEAK]
+    shape = beat.waves(settings.main)[LETTERS[wave]]
+    # The mark of a biphasic wave may lie on its smaller lobe.
+    height = shape.height if peak == ABSENT else shape.deflection(beat.phase_at(peak))
+    kind = "crest" if height > 0 else "trough"
     distance = "" if peak == ABSENT else f"{abs(peak - beat.qrs) * 1000 / fs:.0f} ms "
     cautions = [text for finding, text in _CAUTIONS[wave].items() if beat.findings & finding]
     side = "before" if wave == P else "after"
