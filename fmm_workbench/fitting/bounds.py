@@ -28,10 +28,13 @@ def qrs_bounds(signal: Floats, qrs: int, rules: Rules) -> tuple[float, float]:
     for i in range(max(qrs - _STEEPEST_WITHIN, 0), min(qrs + _STEEPEST_WITHIN, steps)):
         steepest = max(steepest, speed[i])
     first = last = qrs
-    earliest = max(qrs - int(rules.qrs_core_before_ms / STEP_MS), 0)
-    for i in range(earliest, min(qrs + int(rules.qrs_core_after_ms / STEP_MS), steps)):
+    for i in range(qrs, min(qrs + int(rules.qrs_core_after_ms / STEP_MS), steps)):
         if speed[i] > rules.qrs_core_slope * steepest:
-            first, last = min(first, i), max(last, i)
+            last = i
+    for i in range(qrs, max(qrs - int(rules.qrs_core_before_ms / STEP_MS), 0) - 1, -1):
+        past_a_gap = (first - i) * STEP_MS > rules.qrs_core_gap_ms
+        if speed[i] > (rules.qrs_past_gap_slope if past_a_gap else rules.qrs_core_slope) * steepest:
+            first = i
     onset = _dies_down(
         speed[first::-1].copy(),
         rules.qrs_onset_slope * steepest,

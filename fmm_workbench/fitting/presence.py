@@ -66,7 +66,8 @@ def judge(sightings: Floats, company: Company, rules: Rules) -> Verdict:
     qrs_ms = (qrs[OFFSET] - qrs[ONSET]) * STEP_MS
     odds = -4.0 if math.isnan(p[PEAK]) else p_odds(p, qrs_ms, company, rules)
     has_p, has_t = odds > 0, t[HEIGHT] > rules.t_least
-    doubt = math.exp(-abs(odds) / 2) + (_t_doubt(t, company, rules) if has_t else 1.0)
+    doubt = math.exp(-abs(odds) / 2) * (1.0 if has_p else rules.doubt_p_absent)
+    doubt += _t_doubt(t, company, rules) if has_t else 1.0
     if has_p:
         doubt += _p_doubt(p, company.rr_ms - (t[OFFSET] - p[ONSET]) * STEP_MS, rules)
     unsteady = company.irregularity > 2 * rules.p_regular or (

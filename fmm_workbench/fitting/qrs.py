@@ -23,6 +23,8 @@ _SURE, _FAINT = 0.33, 0.1  # of the local beat height
 _WIDE = 0.2  # a ventricular beat can be this faint in the QRS band ...
 _WIDE_SWING = 0.55  # ... while it is this tall beside its neighbours
 _PAST_T_MS = 450
+_HARMLESS_NOISE = 0.005  # of a beat's energy
+_NOISIER = 3.0  # than the best lead: from here a lead does more harm than good
 _LONG_RR = 1.55  # of the local RR: a beat may have been missed
 
 
@@ -71,8 +73,23 @@ def _energy(grid: Floats) -> Floats:
     return result
 
 
-def _strength(energy: Floats) -> tuple[Floats, Floats]:
-    """One curve on which a usual beat reaches 1, and its noise floor in each block."""
+def muted(grid: Floats) -> Floats:
+    """The grid with each lead turned down wherever it is far noisier than the best one."""
+    if len(grid) == 1 or grid.shape[1] < _BLOCK * _COARSE:
+        return grid
+    _, noise, live = _levels(_energy(grid))
+    noise = ndimage.uniform_filter1d(noise, 3, axis=1) + _HARMLESS_NOISE
+    best = np.where(live, noise, np.inf).min(axis=0)
+    gains = np.clip(_NOISIER * best / noise, 0.1, 1) ** 3
+    result = grid.copy()
+    middles = (np.arange(noise.shape[1]) + 0.5) * _BLOCK * _COARSE
+    for lead in np.flatnonzero((gains < 1).any(axis=1)):
+        result[lead] *= np.interp(np.arange(grid.shape[1]), middles, gains[lead])
+    return result
+
+
+def _levels(energy: Floats) -> tuple[Floats, Floats, Bools]:
+    """For each lead and block: a usual beat's energy, the noise's share of it, and if it lives."""
     leads, count = energy.shape
     size = min(_BLOCK, count)
     blocks = energy[:, : count // size * size].reshape(leads, -1, size)
@@ -83,8 +100,13 @@ def _strength(energy: Floats) -> tuple[Floats, Floats]:
     level = ndimage.median_filter(tops, size=(1, 7), mode="mirror")
     # In a pause the level must not sink to the P waves.
     level = np.maximum(level, 0.04 * np.quantile(tops, 0.7, axis=1, keepdims=True)) + 1e-30
-    noise = quiet / level
-    weight = np.where(tops > 1e-3 * level, 1 / (noise + 0.004), 1e-9)
+    return level, quiet / level, tops > 1e-3 * level
+
+
+def _strength(energy: Floats) -> tuple[Floats, Floats]:
+    """One curve on which a usual beat reaches 1, and its noise floor in each block."""
+    level, noise, live = _levels(energy)
+    weight = np.where(live, 1 / (noise + 0.004), 1e-9)
     weight /= weight.sum(axis=0)
     return _combine(energy, weight / level), np.sqrt((weight * noise).sum(axis=0))
 

@@ -18,6 +18,8 @@ class Rules(NamedTuple):
     qrs_core_slope: float = 0.23  # slopes this steep, of the steepest, are surely QRS
     qrs_core_before_ms: float = 90.0  # ... as far out as a bundle branch block reaches
     qrs_core_after_ms: float = 110.0  # the slow part of a blocked QRS comes last
+    qrs_core_gap_ms: float = 28.0  # a slope beyond so long a gap may be P's ...
+    qrs_past_gap_slope: float = 0.45  # ... unless it is this steep
     qrs_onset_slope: float = 0.038  # septal q and delta waves are slow
     qrs_offset_slope: float = 0.054  # the ST segment slopes too, so the end needs more
     qrs_floor: float = 1.2  # times the flattest slope nearby, which is noise or ST
@@ -99,8 +101,9 @@ class Rules(NamedTuple):
     p_if_ectopic: float = 2.0  # early and unlike its neighbours
 
     # Doubt: the confidence is exp(−sum). A close call on whether P is there adds up to 1
+    doubt_p_absent: float = 0.6  # ... or this share if absent: P is invented more than missed
     doubt_p_rival: float = 0.3  # a second hump may be the P
-    doubt_p_on_t: float = 0.7  # a hump that starts where T ends may be U
+    doubt_p_on_t: float = 1.0  # a hump that starts where T ends may be U
     doubt_p_gap_ms: float = 40.0  # a clear stretch of baseline between T and P
     doubt_t_rival: float = 1.4  # a second deflection may be the T
     doubt_t_lobes: float = 0.8  # readers differ on which lobe is the T

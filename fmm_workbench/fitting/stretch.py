@@ -5,6 +5,7 @@ import numpy as np
 from fmm_workbench.fitting.conditioning import conditioned, runs
 from fmm_workbench.fitting.labelled import fit_windows
 from fmm_workbench.fitting.numerics import STEP_MS, resample
+from fmm_workbench.fitting.qrs import muted
 from fmm_workbench.fitting.reading import Reader, Readings
 from fmm_workbench.model.arrays import Bools, Floats, Ints
 from fmm_workbench.model.flags import Finding
@@ -34,7 +35,7 @@ class Stretch:
         self._step = self.fs * STEP_MS / 1000
         self._origin = float(np.ceil(self.start / self._step) * self._step)
         steps = max(int((self.stop - 1 - self._origin) / self._step) + 1, 1)
-        self.grid = resample(known, self._origin - self.start, self._step, steps)
+        self.grid = muted(resample(known, self._origin - self.start, self._step, steps))
 
     def to_samples(self, steps: Floats | Ints) -> Floats:
         return self._origin + steps * self._step

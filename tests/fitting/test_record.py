@@ -169,3 +169,19 @@ def test_slow_ventricular_beats_in_bigeminy_are_found():
     slow = {"R": (0.0, 0.045, (1.1,)), "T": (0.28, 0.06, (-0.4,))}
     signal = render(usual_s, 31, 250, 1) + render(usual_s[:-1] + 0.6, 31, 250, 1, slow)
     assert len(fitted(signal)) == 2 * len(usual_s) - 1
+
+
+def test_heavy_artefact_in_one_lead_leaves_the_marks_to_the_other():
+    recording, truth = ecg(60)
+    signal = signal_of(recording)
+    signal[1, 4000:11000] += np.convolve(
+        np.random.default_rng(4).normal(0, 0.4, 7000), np.ones(8), "same"
+    )
+    agreement = compare(truth, fitted(signal, lead=0).mark_set("fit", 250))
+    assert min(agreement.close(Mark.P_PEAK), agreement.close(Mark.T_PEAK)) > 95
+
+
+def test_a_steep_p_before_a_low_qrs_is_not_taken_into_it():
+    waves = {"P": (-0.105, 0.018, (0.2,)), "R": (0.0, 0.012, (0.45,)), "T": WAVES["T"]}
+    beats = fitted(render(np.arange(1, 20, 0.85), 21, 250, 1, waves))
+    assert np.abs(beats.qrs - beats.marks[:, Mark.P_PEAK] - 26).max() <= 2
