@@ -36,6 +36,8 @@ class Task(QThread):
     ) -> None:
         super().__init__(parent)
         self.title = title
+        self.has_ended = False
+        """Unlike ``is_over``, still false while a callback waits in a dialog."""
         self._work: Callable[[Progress], Any] | None = work
         self._done, self._failed = done, failed
         self._cancelled = threading.Event()
@@ -90,6 +92,7 @@ class Task(QThread):
             elif done is not None:
                 done(result)
         finally:
+            self.has_ended = True
             self.ended.emit()
 
 
@@ -125,7 +128,7 @@ class Tasks(QObject):
             task.complete()
 
     def _forget_ended(self) -> None:
-        for task in [task for task in self.running if task.is_over]:
+        for task in [task for task in self.running if task.has_ended]:
             self.running.remove(task)
             task.deleteLater()
 
