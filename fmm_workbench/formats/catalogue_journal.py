@@ -54,6 +54,9 @@ class CatalogueFile:
     def save(self, path: Path, known: str | None = None) -> None:
         """Raises ``ChangedOnDisk`` for a file that is neither ours nor has this fingerprint."""
         check = partial(require_unchanged, path, known or self._fingerprint)
+        if self._journal:
+            with suppress(FileError):
+                self._journal.append({"saving": str(path.absolute())})
         layout.save_catalogue(path, self.document.catalogue, check)
         self.path, self._fingerprint = path.absolute(), fingerprint(path)
         self._saved, self._saved_step = self.document.catalogue, self._last_step
@@ -92,7 +95,7 @@ class CatalogueFile:
         """The work in an abandoned journal; None if its file holds all of that already."""
         try:
             records = list(journal.records())
-            steps = [_change(record) for record in records]
+            steps = [_change(record) for record in records if "saving" not in record.header]
             if len(steps) < 2:
                 journal.discard()
                 return None
@@ -107,8 +110,10 @@ class CatalogueFile:
             raise FileError(journal.path, "is damaged, and was left as it is") from error
         file.document.listeners.append(file._follow)
         file._journal = journal
+        # A save that was cut short may have got as far as replacing its file.
+        latest = records[-1].header.get("saving", file.path)
         with suppress(FileError):
-            if file.path and layout.load_catalogue(file.path) == file.document.catalogue:
+            if latest and layout.load_catalogue(Path(latest)) == file.document.catalogue:
                 file.close()
                 return None
         return file

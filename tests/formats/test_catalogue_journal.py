@@ -52,6 +52,23 @@ def test_recovered_work_can_be_undone_and_survives_a_second_crash(file):
     assert not again.is_modified and not list(journal_folder().iterdir())
 
 
+def test_a_crash_just_after_saving_under_a_new_name_offers_nothing(file, tmp_path, monkeypatch):
+    add(file, "one")
+    with monkeypatch.context() as dying:
+        dying.setattr(file, "close", lambda: None)
+        file.save(tmp_path / "b.fmmcat.h5")
+    assert after_a_crash(file) is None
+
+
+def test_work_is_offered_back_after_a_save_that_failed(file, tmp_path):
+    add(file, "one")
+    with pytest.raises(FileError):
+        file.save(tmp_path / "gone" / "b.fmmcat.h5")
+    back = after_a_crash(file)
+    back.close()
+    assert back.document.catalogue.names[2:] == ["one"] and back.path == file.path
+
+
 def test_another_writers_change_is_never_overwritten_even_after_a_crash(file):
     add(other := CatalogueFile.open(file.path), "theirs")
     other.save(file.path)
