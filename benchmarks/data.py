@@ -8,14 +8,7 @@ DATA = Path(os.environ.get("FMM_DATA", Path(__file__).resolve().parents[2] / "sh
 
 
 def qt_records() -> list[Path]:
-    return _records(DATA / "qtdb")
-
-
-def ludb_records() -> list[Path]:
-    return _records(DATA / "ludb")
-
-
-def _records(folder: Path) -> list[Path]:
+    folder = DATA / "qtdb"
     if not (folder / "RECORDS").is_file():
         raise SystemExit(f"{folder} holds no database. Set FMM_DATA to the folder above it.")
     return [folder / f"{name}.hea" for name in (folder / "RECORDS").read_text().split()]

@@ -60,10 +60,6 @@ class Beat:
     def length(self) -> int:
         return self.stop - self.start
 
-    @property
-    def is_corrected(self) -> bool:
-        return bool(self.wave_origin.any() or self.mark_origin.any())
-
     def has_wave(self, wave: int) -> bool:
         return not np.isnan(self.alpha[wave])
 

@@ -4,8 +4,15 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QFontMetrics, QKeyEvent, QResizeEvent
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QMetaMethod,
+    QModelIndex,
+    QPersistentModelIndex,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QColor, QFontMetrics, QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QFrame, QTableView
 
 from fmm_workbench.ui import theme
@@ -16,6 +23,7 @@ _Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
 _SHORT = 120
 _NARROWEST_PX = 60
+_WIDEST_PX = 320
 
 
 class _Rows(QAbstractTableModel):
@@ -27,6 +35,8 @@ class _Rows(QAbstractTableModel):
         self.text_columns: Sequence[int] = (0,)
         self.cells: Callable[[int], Sequence[str]] = lambda _: ()
         self.row_tip: Callable[[int], str] | None = None
+        self.colour: Callable[[int, int], str | None] = lambda *_: None
+        """The colour of the text in a row and column, or None for the usual one."""
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return self.count
@@ -41,8 +51,10 @@ class _Rows(QAbstractTableModel):
             return self._alignment(index.column())
         if role == _Role.FontRole and index.row() < self.strong_rows:
             return theme.font(bold=True)
-        if role == _Role.ToolTipRole and self.row_tip is not None:
-            return tooltip(self.row_tip(index.row()))
+        if role == _Role.ForegroundRole and (colour := self.colour(index.row(), index.column())):
+            return QColor(colour)
+        if role == _Role.ToolTipRole:
+            return tooltip(self.row_tip(index.row()) if self.row_tip else self.data(index))
         return None
 
     def headerData(self, section: int, side: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
@@ -66,6 +78,8 @@ class RowTable(QTableView):
     """A row was clicked, or reached with the arrows."""
     picked = Signal(int)
     """A row was double-clicked, or Enter was pressed on it."""
+    selection_changed = Signal()
+    """Also sent after each ``fill``, which selects nothing."""
 
     def __init__(
         self, name: str, text_columns: Sequence[int] = (0,), stretch: int | None = None
@@ -93,6 +107,7 @@ class RowTable(QTableView):
         self.horizontalHeader().setMinimumSectionSize(0)
         self.clicked.connect(self._choose)
         self.doubleClicked.connect(self._enter)
+        self.selectionModel().selectionChanged.connect(self.selection_changed)
         theme.changed.connect(self._recolour)
         self._recolour()
 
@@ -114,6 +129,7 @@ class RowTable(QTableView):
         self.verticalScrollBar().setValue(scrolled)
         self._widths_px = self._measure()
         self._size_columns()
+        self.selection_changed.emit()
 
     def fill_whole(
         self,
@@ -132,6 +148,12 @@ class RowTable(QTableView):
         self.setFixedHeight(height_px)
         self.setMinimumWidth(sum(self._widths_px))
 
+    @property
+    def selected_rows(self) -> list[int]:
+        parts = self.selectionModel().selection()
+        spans = (parts.at(number) for number in range(parts.count()))
+        return sorted({row for span in spans for row in range(span.top(), span.bottom() + 1)})
+
     def texts(self) -> list[Sequence[str]]:
         return [self.rows.cells(row) for row in range(self.rows.count)]
 
@@ -145,7 +167,9 @@ class RowTable(QTableView):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         before = self.currentIndex()
-        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and before.isValid():
+        # Where a row cannot be picked, Enter is left to the dialog's default button.
+        can_pick = before.isValid() and self.isSignalConnected(QMetaMethod.fromSignal(self.picked))
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and can_pick:
             self._enter(before)
         elif event.text().isalnum():
             event.ignore()
@@ -172,7 +196,8 @@ class RowTable(QTableView):
         metrics, widths_px = QFontMetrics(theme.font(bold=rows.strong_rows > 0)), []
         for column in zip(rows.header, *map(rows.cells, sampled), strict=True):
             lines = {line for text in column for line in text.split("\n")}
-            widths_px.append(max(map(metrics.horizontalAdvance, lines)) + self.padding_px)
+            widest_px = min(max(map(metrics.horizontalAdvance, lines)), _WIDEST_PX)
+            widths_px.append(widest_px + self.padding_px)
         return widths_px
 
     def _size_columns(self) -> None:

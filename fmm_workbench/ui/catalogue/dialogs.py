@@ -26,7 +26,8 @@ from fmm_workbench.model.errors import WorkbenchError
 from fmm_workbench.model.symbols import BEAT_SYMBOLS
 from fmm_workbench.review.labels import storable
 from fmm_workbench.ui.catalogue.library import Library
-from fmm_workbench.ui.catalogue.widgets import RowsView, swatch
+from fmm_workbench.ui.catalogue.widgets import swatch
+from fmm_workbench.ui.row_table import RowTable
 from fmm_workbench.ui.text import clock, count, label, tooltip
 
 NAME = Qt.ItemDataRole.UserRole
@@ -162,11 +163,13 @@ class ConflictDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Conflicting labels")
         self._conflicts = conflicts
-        self.table = RowsView(["Record", "Lead", "Time", "Your pattern", "Theirs", "Added by"])
+        self.table = RowTable("Conflicts", text_columns=range(6))
+        self.table.setSelectionMode(RowTable.SelectionMode.ExtendedSelection)
+        titles = ("Record", "Lead", "Time", "Your pattern", "Theirs", "Added by")
         cells = [
             (c.record, c.lead, clock(c.time_s, 1), c.ours, c.theirs, c.theirs_by) for c in conflicts
         ]
-        self.table.show_rows(len(cells), cells.__getitem__)
+        self.table.fill(titles, len(cells), cells.__getitem__)
         explanation = (
             f"The two catalogues disagree on {count(len(conflicts), 'beat')}. Your labels stay, "
             "except in the rows that you select (Ctrl+A selects all)."

@@ -20,12 +20,15 @@ from fmm_workbench.review.document import Review
 from fmm_workbench.ui import theme
 from fmm_workbench.ui.catalogue.library import Library
 from fmm_workbench.ui.catalogue.plots import BeatPlot
-from fmm_workbench.ui.catalogue.widgets import RowsView, push_button
+from fmm_workbench.ui.catalogue.widgets import push_button
 from fmm_workbench.ui.host import Host
+from fmm_workbench.ui.row_table import RowTable
 from fmm_workbench.ui.text import clock, count, label, tooltip
 
 _MOST_EXAMPLES = 200
 _ALIKE = 1.5
+_BEAT_COLUMNS = ("Time", "Distance", "Label", "Pattern")
+_EXAMPLE_COLUMNS = ("Pattern", "Distance", "Record", "Time")
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,8 +94,8 @@ class MatchesDialog(QDialog):
         self.setWindowTitle(
             f"Beats like the one at {clock(matches.query.qrs / self._review.fs, 1)}"
         )
-        self.beats = RowsView(["Time", "Distance", "Label", "Pattern"])
-        self.examples = RowsView(["Pattern", "Distance", "Record", "Time"])
+        self.beats = RowTable("Beats of this recording", text_columns=range(4), stretch=3)
+        self.examples = RowTable("Examples of the catalogue", text_columns=range(4), stretch=0)
         self._plots = (BeatPlot(labelled=False), BeatPlot(labelled=False))
         self.within = QDoubleSpinBox(minimum=0.1, maximum=20, singleStep=0.1, decimals=1)
         self.within.setValue(_ALIKE)
@@ -107,8 +110,8 @@ class MatchesDialog(QDialog):
         grid = QGridLayout(self)
         sides = (("In this recording", self.beats), ("In the catalogue", self.examples))
         for column, (title, table) in enumerate(sides):
-            table.setSelectionMode(RowsView.SelectionMode.SingleSelection)
-            table.picked.connect(self._draw)
+            table.padding_px = 24
+            table.selection_changed.connect(self._draw)
             self._plots[column].setFixedHeight(150)
             grid.addWidget(label(title, "heading"), 0, column)
             grid.addWidget(self._plots[column], 1, column)
@@ -116,17 +119,17 @@ class MatchesDialog(QDialog):
         grid.addLayout(controls, 3, 0, 1, 2)
         self.resize(720, 470)
         self.within.valueChanged.connect(self._list_beats)
-        self.beats.picked.connect(self._go_to_beat)
-        self.examples.doubleClicked.connect(self._go_to_example)
+        self.beats.selection_changed.connect(self._go_to_beat)
+        self.examples.picked.connect(self._go_to_example)
         host.session.opened.connect(self.close)
         theme.changed.connect(self._draw)
-        self.examples.show_rows(len(matches.examples), self._example_cells)
+        self.examples.fill(_EXAMPLE_COLUMNS, len(matches.examples), self._example_cells)
         self._list_beats()
 
     def _list_beats(self) -> None:
         found = int(np.searchsorted(self._matches.beat_distances, self.within.value(), "right"))
         self.select.setText(f"Select {count(found, 'beat')}")
-        self.beats.show_rows(found, self._beat_cells)
+        self.beats.fill(_BEAT_COLUMNS, found, self._beat_cells)
 
     def _beat_cells(self, row: int) -> tuple[str, ...]:
         beats, distance = self._matches.beats, f"{self._matches.beat_distances[row]:.2f}"

@@ -25,7 +25,8 @@ from fmm_workbench.ui.catalogue.dialogs import PatternEditor, answered
 from fmm_workbench.ui.catalogue.library import Library
 from fmm_workbench.ui.catalogue.pattern_list import PatternList
 from fmm_workbench.ui.catalogue.pattern_view import PatternView
-from fmm_workbench.ui.catalogue.widgets import PatternBox, RowsView, entry_title
+from fmm_workbench.ui.catalogue.widgets import PatternBox, entry_title
+from fmm_workbench.ui.row_table import RowTable
 from fmm_workbench.ui.text import clock, empty_state, label, tooltip
 
 _FILE_COMMANDS = ("new", "open", "save", "save_as", "merge", "atlas", "hdf5", "csv", "starter")
@@ -45,14 +46,16 @@ class Gallery(QMainWindow):
         self.patterns = PatternList(library)
         self.views = (PatternView(), PatternView())
         self.rival = PatternBox(library, "Nothing")
-        self.examples = RowsView(_COLUMNS)
+        self.examples = RowTable("Examples", text_columns=(0, 1, 4, 5, 6), stretch=6)
+        self.examples.setSelectionMode(RowTable.SelectionMode.ExtendedSelection)
+        self.examples.padding_px = 28
         self._empty = empty_state("No patterns yet. Press K on a beat, or choose New pattern.")
         self._build_actions()
         self._build_layout()
         self.patterns.currentRowChanged.connect(self._show_patterns)
         self.rival.currentIndexChanged.connect(self._show_patterns)
-        self.examples.picked.connect(self._show_picked)
-        self.examples.doubleClicked.connect(self._go_to_source)
+        self.examples.selection_changed.connect(self._show_picked)
+        self.examples.picked.connect(self._go_to_source)
         library.changed.connect(self._refresh)
         library.target_changed.connect(self._show_target)
         theme.changed.connect(self._refresh)
@@ -163,7 +166,7 @@ class Gallery(QMainWindow):
             view.summary.setToolTip(tooltip(self._library.starter.credit if entry[1] else ""))
         self._portrait = portraits[0] if portraits else None
         shown = self._portrait.examples if self._portrait else Examples.none()
-        self.examples.show_rows(len(shown), lambda row: _cells(shown, row))
+        self.examples.fill(_COLUMNS, len(shown), lambda row: _cells(shown, row))
 
     def _show_picked(self) -> None:
         if self._portrait is not None:

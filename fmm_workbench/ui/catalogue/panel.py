@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QTableView, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from fmm_workbench.catalogue.features import describe_beats
 from fmm_workbench.catalogue.portraits import MOST_TRACES, Trace, beat_trace, sized_like
@@ -16,7 +16,8 @@ from fmm_workbench.ui import theme
 from fmm_workbench.ui.catalogue.adding import add_rows
 from fmm_workbench.ui.catalogue.library import Library
 from fmm_workbench.ui.catalogue.plots import BeatPlot
-from fmm_workbench.ui.catalogue.widgets import Entry, PatternBox, RowsView, entry_title, push_button
+from fmm_workbench.ui.catalogue.widgets import Entry, PatternBox, entry_title, push_button
+from fmm_workbench.ui.row_table import RowTable
 from fmm_workbench.ui.text import count, empty_state, label, menu_text, tooltip
 
 _TIPS = (
@@ -81,8 +82,8 @@ class CataloguePanel(QWidget):
         self.plot = BeatPlot(labelled=False)
         self.plot.setMaximumHeight(170)
         self.verdict = label(role="muted", wrap=True)
-        self.table = RowsView(["Parameter", "Beat", "5–95%"], _TIPS)
-        self.table.setSelectionMode(QTableView.SelectionMode.NoSelection)
+        self.table = RowTable("Parameters beside their ranges")
+        self.table.setSelectionMode(RowTable.SelectionMode.NoSelection)
         layout = QVBoxLayout(self._body)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.labelled)
@@ -182,7 +183,8 @@ class CataloguePanel(QWidget):
             (f"{'! ' * r.excludes(v)}{r.parameter.title}", r.parameter.text(v), r.span_text)
             for r, v in pairs
         ]
-        self.table.show_rows(len(cells), cells.__getitem__, partial(_warning_colour, outside))
+        self.table.rows.colour = partial(_warning_colour, outside)
+        self.table.fill(("Parameter", "Beat", "5–95%"), len(cells), cells.__getitem__, _TIPS)
 
 
 def _warning_colour(outside: int, row: int, _: int) -> str | None:

@@ -10,7 +10,8 @@ from fmm_workbench.catalogue.changes import counted
 from fmm_workbench.catalogue.portraits import SPAN_MS, Portrait, crowd_opacity
 from fmm_workbench.ui import theme
 from fmm_workbench.ui.catalogue.library import Library
-from fmm_workbench.ui.catalogue.widgets import Entry, Index, entry_title
+from fmm_workbench.ui.catalogue.widgets import Entry, entry_title
+from fmm_workbench.ui.row_table import Index
 from fmm_workbench.ui.text import tooltip
 
 _THUMBNAIL_PX = 78

@@ -1,13 +1,12 @@
 """One pattern in the gallery: its examples superimposed, its typical waves and its ranges."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QHeaderView, QTableView, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from fmm_workbench.catalogue.portraits import MOST_TRACES, Portrait
 from fmm_workbench.catalogue.ranges import range_table
 from fmm_workbench.ui import theme
 from fmm_workbench.ui.catalogue.plots import BeatPlot
-from fmm_workbench.ui.catalogue.widgets import RowsView
+from fmm_workbench.ui.row_table import RowTable
 from fmm_workbench.ui.text import label, tooltip
 
 _TIPS = (
@@ -32,13 +31,8 @@ class PatternView(QWidget):
         self.description, self.intervals = label(), label(tip="Median and 5–95% range.")
         self.examples, self.waves = BeatPlot(), BeatPlot()
         self._caption = label(role="heading")
-        self.ranges = RowsView(["Wave", "A", "α", "β", "ω", "n"], _TIPS)
-        self.ranges.setSelectionMode(QTableView.SelectionMode.NoSelection)
-        self.ranges.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.ranges.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        for column in (0, 5):
-            fitted = QHeaderView.ResizeMode.ResizeToContents
-            self.ranges.horizontalHeader().setSectionResizeMode(column, fitted)
+        self.ranges = RowTable("Medians and ranges", text_columns=range(6))
+        self.ranges.rows.colour = _letter_colour
         plots = QHBoxLayout()
         captions = (self._caption, label("Typical waves, and their sum", "heading"))
         for caption, plot in zip(captions, (self.examples, self.waves), strict=True):
@@ -78,9 +72,6 @@ class PatternView(QWidget):
         if narrow:
             rows = [[cell.replace(" (", "\n(") for cell in row] for row in rows]
         self.intervals.setText(intervals)
-        self.ranges.rows.titles[1] = f"A ({portrait.unit})"
-        self.ranges.show_rows(len(rows), rows.__getitem__, _letter_colour)
-        height = (1 + narrow) * self.fontMetrics().height() + 5
-        self.ranges.verticalHeader().setDefaultSectionSize(height)
-        header = self.ranges.horizontalHeader().sizeHint().height()
-        self.ranges.setFixedHeight(len(rows) * height + header + 2 * self.ranges.frameWidth())
+        height_px = (1 + narrow) * self.fontMetrics().height() + 5
+        self.ranges.verticalHeader().setDefaultSectionSize(height_px)
+        self.ranges.fill_whole(("Wave", f"A ({portrait.unit})", "α", "β", "ω", "n"), rows, _TIPS)

@@ -1,19 +1,14 @@
 """Small parts that the catalogue's views share."""
 
-from collections.abc import Callable, Sequence
-from functools import lru_cache
+from collections.abc import Callable
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
-from PySide6.QtWidgets import QComboBox, QHeaderView, QPushButton, QTableView
+from PySide6.QtWidgets import QComboBox, QPushButton
 
 from fmm_workbench.ui.catalogue.library import Library
 from fmm_workbench.ui.text import tooltip
 
-Index = QModelIndex | QPersistentModelIndex
-Role = Qt.ItemDataRole
-Colour = Callable[[int, int], str | None]
-"""Gives the colour of the text in a row and column, or None for the usual one."""
 Entry = tuple[str, bool]
 """A pattern's name, and whether it is the starter's."""
 
@@ -75,78 +70,3 @@ class PatternBox(QComboBox):
         else:
             self.choose(chosen)
         self.blockSignals(False)
-
-
-class _Rows(QAbstractTableModel):
-    def __init__(self, titles: Sequence[str], parent: QTableView) -> None:
-        super().__init__(parent)
-        self.titles, self.count = list(titles), 0
-        self.tips: Sequence[str] = ()
-        self.cells: Callable[[int], Sequence[str]] = lambda _: ()
-        self.colour: Colour = lambda *_: None
-
-    def rowCount(self, parent: Index | None = None) -> int:
-        return 0 if parent and parent.isValid() else self.count
-
-    def columnCount(self, parent: Index | None = None) -> int:
-        return len(self.titles)
-
-    def data(self, index: Index, role: int = Role.DisplayRole) -> object:
-        if role in (Role.DisplayRole, Role.ToolTipRole):
-            text = self.cells(index.row())[index.column()]
-            return text if role == Role.DisplayRole else tooltip(text)
-        if role == Role.ForegroundRole and (colour := self.colour(index.row(), index.column())):
-            return QColor(colour)
-        return None
-
-    def headerData(
-        self, section: int, side: Qt.Orientation, role: int = Role.DisplayRole
-    ) -> object:
-        if side == Qt.Orientation.Horizontal and role == Role.ToolTipRole and self.tips:
-            return tooltip(self.tips[section])
-        return self.titles[section] if (side, role) == _TITLE else None
-
-
-_TITLE = (Qt.Orientation.Horizontal, Role.DisplayRole)
-
-
-class RowsView(QTableView):
-    """A read-only table that asks only for the rows in view."""
-
-    picked = Signal()
-
-    def __init__(self, titles: Sequence[str], tips: Sequence[str] = ()) -> None:
-        super().__init__()
-        self.rows = _Rows(titles, self)
-        self.rows.tips = tips
-        self.setModel(self.rows)
-        self.setShowGrid(False)
-        self.setWordWrap(False)
-        self.setTabKeyNavigation(False)
-        self.setAlternatingRowColors(True)
-        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-        self.verticalHeader().hide()
-        self.verticalHeader().setMinimumSectionSize(1)
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
-        header = self.horizontalHeader()
-        header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
-        header.setHighlightSections(False)
-        self.selectionModel().selectionChanged.connect(self.picked)
-
-    def show_rows(
-        self,
-        count: int,
-        cells: Callable[[int], Sequence[str]],
-        colour: Colour = lambda *_: None,
-    ) -> None:
-        self.rows.beginResetModel()
-        self.rows.count, self.rows.cells, self.rows.colour = count, lru_cache(256)(cells), colour
-        self.rows.endResetModel()
-        self.picked.emit()
-
-    @property
-    def selected_rows(self) -> list[int]:
-        parts = self.selectionModel().selection()
-        spans = (parts.at(number) for number in range(parts.count()))
-        return sorted({row for span in spans for row in range(span.top(), span.bottom() + 1)})
