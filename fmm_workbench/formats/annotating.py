@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any, Literal
@@ -12,8 +12,9 @@ import numpy as np
 from fmm_workbench.fitting.leads import choose_settings
 from fmm_workbench.fitting.record import fit_record
 from fmm_workbench.formats.annotations import annotator_path, read_marks
+from fmm_workbench.formats.assembly import assemble
 from fmm_workbench.formats.atomic import fingerprint, make_folder, require_unchanged
-from fmm_workbench.formats.recordings import open_recording
+from fmm_workbench.formats.recordings import read_signals
 from fmm_workbench.formats.review_export import (
     ANNOTATOR,
     TABLE_SUFFIX,
@@ -82,7 +83,8 @@ def run_job(job: Job, jobs: int | None = 1, progress: Report | None = None) -> O
 
 
 def _annotate(job: Job, jobs: int | None, progress: Report | None) -> Outcome:
-    recording = open_recording(job.path, job.reading)
+    file = read_signals(job.path, job.reading)
+    recording = assemble(file, job.reading)
     stamps(recording)
     settings = choose_settings(recording, **job.fitting)
     target = job.output(REVIEW_SUFFIX)
@@ -115,8 +117,8 @@ def _annotate(job: Job, jobs: int | None, progress: Report | None) -> Outcome:
     for step in steps:
         step()
     saved = read_progress(target)
-    outcome = Outcome("done", saved.beats, saved.mean_r2)
-    return outcome if saved.beats else replace(outcome, note="no beats were found")
+    note = " ".join(file.notes) if saved.beats else "no beats were found"
+    return Outcome("done", saved.beats, saved.mean_r2, note)
 
 
 def _earlier(review: Path, exports: list[Path]) -> Progress | None:

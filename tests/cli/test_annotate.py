@@ -51,6 +51,16 @@ def add_manual_work(path):
     fmm.save(review, path, overwrite=True)
 
 
+def test_what_the_reader_inferred_stands_in_the_summary(annotate, tmp_path):
+    recording, _ = ecg()
+    samples = recording.read(0, recording.samples)[0]
+    rows = np.column_stack([np.arange(len(samples)) / recording.fs, samples])
+    kept = np.delete(rows, range(1000, 1100), axis=0)
+    np.savetxt(tmp_path / "gap.csv", kept, "%.4f", ",", header="time (s),ECG (mV)", comments="")
+    status, printed, _ = annotate(tmp_path / "gap.csv")
+    assert status == 0 and "kept as gaps: 100 samples" in printed
+
+
 def test_a_record_gives_three_files_and_a_summary(annotate, record, out):
     sources, beats = contents(record.parent), len(ecg()[1])
     status, printed, _ = annotate(record, record.with_suffix(".dat"), record.with_suffix(""))
