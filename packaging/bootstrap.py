@@ -93,8 +93,9 @@ def install_project(extra: str) -> None:
         run([sys.executable, "-m", "venv", "--clear", ENVIRONMENT])
     say("Installing the Python packages; the first time takes a few minutes")
     target = f".[{extra}]" if extra else "."
-    # Compiling every module of every library would lengthen the wait.
-    options = ["--quiet", "--no-compile", "--disable-pip-version-check"]
+    options = ["--quiet", "--disable-pip-version-check"]
+    if not sys.dont_write_bytecode:
+        options.append("--no-compile")  # Python compiles the few modules that are used, once.
     run([python, "-m", "pip", "install", *options, "--editable", target])
     for done in (stamp, ENVIRONMENT / "installed-base"):
         done.write_text(state)
