@@ -49,7 +49,7 @@ class PanelDock(QDockWidget):
         self._pages: list[_Page] = []
         self._stack = QStackedWidget()
         self.setWidget(self._stack)
-        self.tabs = QTabBar(drawBase=False, expanding=False)
+        self.tabs = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False)
         self.tabs.setObjectName("panels")
         self.tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.tabs.currentChanged.connect(self._turn_to)

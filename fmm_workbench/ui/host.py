@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Literal, Protocol
 
@@ -84,9 +85,8 @@ class Host(QObject):
     ) -> None:
         """A dock tab, and its item in the View menu. The dock grows to ``size_px`` to show it."""
         self.docks[side].add(name, title, build, tip, size_px)
-        self.add_command(
-            Command(f"panel.{name}", "View", title, lambda: self.show_panel(name), keys, tip)
-        )
+        show = partial(self.show_panel, name)
+        self.add_command(Command(f"panel.{name}", "View", f"{title} panel", show, keys, tip))
 
     def panel(self, name: str) -> QWidget:
         """The panel's widget, built now if it has not been shown yet."""

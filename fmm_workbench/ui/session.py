@@ -176,8 +176,7 @@ class Session(QObject):
         except WorkbenchError as error:
             self.message.emit(str(error))
             return False
-        if made is not None:
-            self.message.emit(made.title)
+        self.message.emit("Nothing to change." if made is None else made.title)
         return made is not None
 
     @property

@@ -72,4 +72,5 @@ class ApplyToSimilar:
     def _apply(self, edit: Edit) -> None:
         if edit.is_empty:
             self._host.say("These beats already agree with the correction.")
-        self._session.apply(edit)
+        else:
+            self._session.apply(edit)

@@ -41,6 +41,8 @@ class ProgressRow(QWidget):
 
 
 class StatusBar(QStatusBar):
+    said = Signal(str)
+
     def __init__(self, tasks: Tasks) -> None:
         super().__init__(sizeGripEnabled=False)
         self.setContentsMargins(0, 0, 8, 0)
@@ -56,6 +58,7 @@ class StatusBar(QStatusBar):
     def say(self, message: str) -> None:
         self.message.setText(message)
         self._expiry.start()
+        self.said.emit(message)
 
     def add_progress(self, row: ProgressRow) -> None:
         self.insertPermanentWidget(1, row)

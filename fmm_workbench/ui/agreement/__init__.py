@@ -26,7 +26,7 @@ def install(host: Host) -> None:
         view.activateWindow()
 
     tip = "Compare two sets of marks of this record."
-    host.add_panel("agreement", "Agreement", "right", build_panel, tip, size_px=350)
+    host.add_panel("agreement", "Agreement", "right", build_panel, tip, ("Ctrl+3",), size_px=350)
     for name, menu, text, run, key, tip in (
         ("next", "Go", "Next disagreement", lambda: walk.step(1), "D",
          "Go to the next beat that differs from the reference."),

@@ -27,6 +27,7 @@ _ELSEWHERE = "Save elsewhere…"
 def new(library: Library) -> None:
     if may_close(library):
         library.open(CatalogueFile())
+        library.host.say("Started an empty catalogue. K adds the current beat to it.")
 
 
 def open_another(library: Library, path: Path | None = None) -> bool:

@@ -46,7 +46,7 @@ class Gallery(QMainWindow):
         self.patterns = PatternList(library)
         self.views = (PatternView(), PatternView())
         self.rival = PatternBox(library, "Nothing")
-        self.examples = RowTable("Examples", text_columns=(0, 1, 4, 5, 6), stretch=6)
+        self.examples = RowTable("Examples", text_columns=range(7), stretch=6)
         self.examples.setSelectionMode(RowTable.SelectionMode.ExtendedSelection)
         self.examples.padding_px = 28
         self._empty = empty_state("No patterns yet. Press K on a beat, or choose New pattern.")
@@ -59,7 +59,7 @@ class Gallery(QMainWindow):
         library.changed.connect(self._refresh)
         library.target_changed.connect(self._show_target)
         theme.changed.connect(self._refresh)
-        library.host.status.messageChanged.connect(self.statusBar().showMessage)
+        library.host.status.said.connect(self.statusBar().showMessage)
         self.resize(1180, 690)
         self.patterns.setFocus()
         self._show_target()

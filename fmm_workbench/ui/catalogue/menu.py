@@ -31,7 +31,7 @@ class CatalogueMenu(QObject):
         self._suggested = host.commands.menu("Catalogue/Select beats suggested as", 20)
         self._suggested.aboutToShow.connect(self._list_suggested)
         tip = "The beat's suggested pattern, and where it leaves a pattern's ranges."
-        host.add_panel("catalogue", "Catalogue", "right", self._panel, tip)
+        host.add_panel("catalogue", "Catalogue", "right", self._panel, tip, ("Ctrl+6",))
         host.add_filter(
             "catalogue.labelled",
             "With a pattern",

@@ -7,7 +7,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter
 
 from fmm_workbench.model.arrays import Floats
-from fmm_workbench.model.flags import Origin
+from fmm_workbench.model.flags import Origin, Status
 from fmm_workbench.model.marks import ABSENT, Mark
 from fmm_workbench.ui import drawing, theme
 from fmm_workbench.ui.drawing import draw_tag, draw_text
@@ -108,7 +108,9 @@ class StripPainter:
         free_from = []
         for row, x, doubted in zip(self.rows, xs, doubtful, strict=True):
             symbol = beats.symbol[row]
-            draw_text(painter, x, y, symbol, self.look.text if symbol == "N" else self.look.bad)
+            # The fit does not classify, so an N says nothing until its beat is accepted.
+            normal = self.look.text if beats.status[row] == Status.ACCEPTED else self.look.muted
+            draw_text(painter, x, y, symbol, normal if symbol == "N" else self.look.bad)
             sign, colour = drawing.status_sign(beats.status[row], doubted)
             x += 11 if sign else 8
             if sign and not self.for_export:
@@ -117,8 +119,13 @@ class StripPainter:
         painter.setFont(theme.font(0.8))
         intervals_ms = np.diff(beats.qrs[rows]) * 1000 / self.review.fs
         for left, right, rr_ms in zip(free_from, xs[1:], intervals_ms.tolist(), strict=False):
-            if right - left > painter.fontMetrics().horizontalAdvance(f"{rr_ms:.0f}") + 11:
-                draw_text(painter, (left + right - 8) / 2, y, f"{rr_ms:.0f}", self.look.muted)
+            width = painter.fontMetrics().horizontalAdvance(f"{rr_ms:.0f}")
+            middle = (left + right - 8) / 2
+            in_sight = (
+                width / 2 < middle - self.sheet.left(column) < self.sheet.column_width - width / 2
+            )
+            if in_sight and right - left > width + 11:
+                draw_text(painter, middle, y, f"{rr_ms:.0f}", self.look.muted)
 
     def _our_marks(self, column: int) -> None:
         if not self.layers.is_shown("marks"):

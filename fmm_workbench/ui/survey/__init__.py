@@ -30,9 +30,10 @@ def install(host: Host) -> None:
 
         ExportDialog(host).open()
 
-    host.add_panel("groups", "Groups", "left", groups, "Beats of one shape, superimposed.")
+    tip = "Beats of one shape, superimposed."
+    host.add_panel("groups", "Groups", "left", groups, tip, ("Ctrl+4",))
     tip = "The recordings of a folder, with each one's progress."
-    host.add_panel("records", "Records", "left", lambda: Worklist(host), tip)
+    host.add_panel("records", "Records", "left", lambda: Worklist(host), tip, ("Ctrl+5",))
     tip = "Any interval or parameter over time, and the RR scatter."
     host.add_panel("trends", "Trends", "bottom", trends, tip, ("Ctrl+T",), size_px=185)
     tip = "Every edit, with its reviewer and time."

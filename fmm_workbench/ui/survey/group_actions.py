@@ -30,7 +30,11 @@ class GroupActions(QObject):
         self._listed: list[int] = []
         host.commands.menu(MENU, _SECTION)
         self._add(
-            "accept", "Accept", self.accept, "Accept the group's unreviewed beats.", "Ctrl+Shift+A"
+            "accept",
+            "Accept the group",
+            self.accept,
+            "Accept the group's unreviewed beats.",
+            "Ctrl+Shift+A",
         )
         for symbol, meaning in BEAT_SYMBOLS.items():
             run = partial(self.relabel, symbol)

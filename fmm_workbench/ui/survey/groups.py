@@ -35,6 +35,7 @@ class GroupsPanel(LivePanel):
             row.addWidget(button)
             if name != "label":
                 button.setDefaultAction(host.commands.action(f"group.{name}"))
+        host.commands.action("group.accept").setIconText("Accept")
         self.buttons["label"].setText("Label")
         self.buttons["label"].setToolTip("Give every beat of the group a WFDB symbol")
         self.buttons["label"].setMenu(host.commands.menu(LABEL_MENU))

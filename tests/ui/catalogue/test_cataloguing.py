@@ -97,6 +97,7 @@ def test_the_gallery_renames_moves_merges_and_removes_and_undoes_it_all(user):
     user.add([3, 4, 5], "a")
     start, gallery = user.library.own, user.gallery()
     user.press_in(gallery, "F2", rename)
+    assert gallery.statusBar().currentMessage() == user.host.status.message.text() != ""
     title = gallery.views[0].title
     assert title.text() == user.review.beats.pattern[3] == AWKWARD
     showing = [each for each in gallery.findChildren(QLabel) if AWKWARD in each.text()]
