@@ -83,6 +83,7 @@ def take_pictures(window: MainWindow) -> None:
     host.commands.action("catalogue.gallery").trigger()
     settle()
     gallery = window.findChild(Gallery)
+    gallery.resize(1180, 690)
     gallery.rival.choose(("PVC", True))
     save(gallery, "gallery")
     gallery.close()

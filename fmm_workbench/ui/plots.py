@@ -1,6 +1,7 @@
 """A pyqtgraph plot in the window's look. Import it late: pyqtgraph is slow to load."""
 
 import pyqtgraph as pg
+from PySide6.QtGui import QColor, QPen
 from PySide6.QtWidgets import QWidget
 
 from fmm_workbench.ui import theme
@@ -20,6 +21,10 @@ class ThemedPlot(pg.PlotWidget):
                 axis.setLabel(title)
         self._recolour_frame()
         theme.changed.connect(self._recolour_frame)
+
+    def line_pen(self, colour: str | QColor, width: float = 1) -> QPen:
+        """pyqtgraph counts a pen's width in device pixels, which is too thin on a dense screen."""
+        return pg.mkPen(colour, width=width * self.devicePixelRatioF())
 
     def _recolour_frame(self) -> None:
         look = theme.colours()

@@ -54,6 +54,14 @@ def test_the_whole_window_fits_a_small_laptop(window):
     assert editor.width() > window.width() / 2
 
 
+@pytest.mark.parametrize("command", ["catalogue.gallery", "agreement.database", "help.manual"])
+def test_a_large_dialog_opens_no_larger_than_the_screen(window, qapp, command):
+    window.host.commands.action(command).trigger()
+    (dialog,) = (top for top in qapp.topLevelWidgets() if top.isVisible() and top is not window)
+    assert dialog.width() <= max(dialog.screen().size().width(), dialog.minimumWidth())
+    dialog.close()
+
+
 def test_the_empty_window_opens_recent_and_dropped_files(make_window, qtbot, tmp_path):
     window = make_window(())
     window.host.opener = opener = Mock()

@@ -31,6 +31,7 @@ from fmm_workbench.ui.documents import dialogs
 from fmm_workbench.ui.host import Host
 from fmm_workbench.ui.kernels import COMPILING
 from fmm_workbench.ui.preferences import remember, remembered_text
+from fmm_workbench.ui.sizing import resize_within_screen
 from fmm_workbench.ui.tasks import Progress, Task, report_failure
 from fmm_workbench.ui.text import ask, label, show_error
 
@@ -47,7 +48,7 @@ class DatabaseView(QDialog):
     def __init__(self, host: Host) -> None:
         super().__init__(host.window)
         self.setWindowTitle("Score a database")
-        self.resize(1040, 660)
+        resize_within_screen(self, 1040, 660)
         self._host = host
         self._task: Task | None = None
         self._activity = ""

@@ -23,6 +23,7 @@ from fmm_workbench.ui.catalogue.plots import BeatPlot
 from fmm_workbench.ui.catalogue.widgets import push_button
 from fmm_workbench.ui.host import Host
 from fmm_workbench.ui.row_table import RowTable
+from fmm_workbench.ui.sizing import resize_within_screen
 from fmm_workbench.ui.text import clock, count, label, tooltip
 
 _MOST_EXAMPLES = 200
@@ -117,7 +118,7 @@ class MatchesDialog(QDialog):
             grid.addWidget(self._plots[column], 1, column)
             grid.addWidget(table, 2, column)
         grid.addLayout(controls, 3, 0, 1, 2)
-        self.resize(720, 470)
+        resize_within_screen(self, 720, 470)
         self.within.valueChanged.connect(self._list_beats)
         self.beats.selection_changed.connect(self._go_to_beat)
         self.examples.picked.connect(self._go_to_example)

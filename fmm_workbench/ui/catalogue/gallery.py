@@ -27,6 +27,7 @@ from fmm_workbench.ui.catalogue.pattern_list import PatternList
 from fmm_workbench.ui.catalogue.pattern_view import PatternView
 from fmm_workbench.ui.catalogue.widgets import PatternBox, entry_title
 from fmm_workbench.ui.row_table import RowTable
+from fmm_workbench.ui.sizing import resize_within_screen
 from fmm_workbench.ui.text import clock, empty_state, label, tooltip
 
 _FILE_COMMANDS = ("new", "open", "save", "save_as", "merge", "atlas", "hdf5", "csv", "starter")
@@ -60,7 +61,7 @@ class Gallery(QMainWindow):
         library.target_changed.connect(self._show_target)
         theme.changed.connect(self._refresh)
         library.host.status.said.connect(self.statusBar().showMessage)
-        self.resize(1180, 690)
+        resize_within_screen(self, 1180, 690)
         self.patterns.setFocus()
         self._show_target()
 
@@ -69,6 +70,7 @@ class Gallery(QMainWindow):
         side_by_side.setSpacing(16)
         for part in (self._empty, *self.views):
             side_by_side.addWidget(part, 1)
+            part.hide()
         detail = QWidget()
         column = QVBoxLayout(detail)
         column.addLayout(side_by_side, 3)

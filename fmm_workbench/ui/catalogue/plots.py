@@ -42,20 +42,20 @@ class BeatPlot(ThemedPlot):
             self.getAxis("left").setLabel("mV" if unit == "mV" else "a.u.")
 
     def show_crowd(self, traces: Sequence[Trace], colour: str) -> None:
-        pen = pg.mkPen(theme.tint(colour, crowd_opacity(len(traces))))
+        # Wide pens are slow, so on a dense screen the crowd is drawn darker instead.
+        opacity = min(crowd_opacity(len(traces)) * self.devicePixelRatioF(), 1)
+        pen = pg.mkPen(theme.tint(colour, opacity))
         _draw(self.crowd, traces, pen)
 
     def show_front(self, traces: Sequence[Trace]) -> None:
-        _draw(self.front, traces, pg.mkPen(theme.colours().trace, width=1 + (len(traces) < 3) / 2))
+        _draw(self.front, traces, self.line_pen(theme.colours().trace, 1 + (len(traces) < 3) / 2))
 
     def show_waves(self, template: Template | None) -> None:
         look = theme.colours()
         colours = dict(zip(LETTERS, look.waves, strict=True))
         traces = typical_traces(template) if template else {}
         for name, curve in self.waves.items():
-            pen = pg.mkPen(
-                colours.get(name, theme.tint(look.muted, 0.45)), width=1.5 if name else 4
-            )
+            pen = self.line_pen(colours.get(name, theme.tint(look.muted, 0.45)), 1.5 if name else 4)
             _draw(curve, [traces[name]] if name in traces else [], pen)
         places = letter_places(template) if template else {}
         for letter, text in self._letters.items():

@@ -18,6 +18,7 @@ from fmm_workbench.paths import bundled
 from fmm_workbench.ui import theme
 from fmm_workbench.ui.commands import Commands
 from fmm_workbench.ui.helping.shortcuts import shortcut_page
+from fmm_workbench.ui.sizing import resize_within_screen
 
 _FIRST_PAGES = (
     *("first-review", "shortcuts", "long-recordings", "agreement", "catalogues", "simulation"),
@@ -85,7 +86,7 @@ class Manual(QDialog):
         grid.addWidget(self.page, 0, 1, 2, 1)
         for widget in (self.search, self.contents):
             widget.setFixedWidth(210)
-        self.resize(_PICTURE_PX + 310, min(parent.height() - 40, 820))
+        resize_within_screen(self, _PICTURE_PX + 310, 820)
         self.contents.currentRowChanged.connect(self._turn_to)
         self.page.anchorClicked.connect(self._follow)
         self.search.textChanged.connect(self._narrow)

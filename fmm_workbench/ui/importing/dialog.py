@@ -24,6 +24,7 @@ from fmm_workbench.ui.importing.answers import Answers
 from fmm_workbench.ui.importing.attempt import Attempt, Reading
 from fmm_workbench.ui.importing.preview import Lane, Preview
 from fmm_workbench.ui.importing.waiting import POLL_MS
+from fmm_workbench.ui.sizing import resize_within_screen
 
 _MOST_LANES = 5
 _SIDE_PX = 230
@@ -33,7 +34,7 @@ class ImportDialog(QDialog):
     def __init__(self, parent: QWidget | None, attempt: Attempt) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Import {attempt.path.name}")
-        self.resize(900, 480)
+        resize_within_screen(self, 900, 480)
         self._attempt = attempt
         self._given = dict(attempt.options)
         self._ticked: list[str] | None = None

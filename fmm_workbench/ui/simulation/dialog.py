@@ -36,6 +36,7 @@ from fmm_workbench.ui.documents.dialogs import choose_target, writable_folder
 from fmm_workbench.ui.host import Host
 from fmm_workbench.ui.plots import ThemedPlot
 from fmm_workbench.ui.simulation.wave_form import WaveForm
+from fmm_workbench.ui.sizing import resize_within_screen
 from fmm_workbench.ui.tasks import report_failure
 from fmm_workbench.ui.text import label, show_error, tooltip
 
@@ -85,7 +86,7 @@ class SimulationDialog(QDialog):
         grid.setColumnStretch(2, 1)
         grid.setRowStretch(2, 1)
         self._beat.setMaximumHeight(230)
-        self.resize(1080, 560)
+        resize_within_screen(self, 1080, 560)
         self.usual.activated.connect(self._reset_waves)
         self.ectopic.activated.connect(self._choose_ectopic)
         self.waves.edited.connect(self._draw)

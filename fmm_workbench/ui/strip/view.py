@@ -21,6 +21,8 @@ from fmm_workbench.ui.strip.sheet import ARRANGEMENTS, GAINS_MM_MV, SPEEDS_MM_S,
 
 GUTTER_PX = 40
 _MOST_OVERLAP = 1.3
+_LEAST_LANE_MM = 10
+"""With less for each of two or three leads, the shown lead gets the paper alone."""
 _EDGE = 0.12
 """A beat this near an edge, as a share of the width, turns the page."""
 
@@ -76,7 +78,8 @@ class Strip(QWidget):
         paper = QRectF(GUTTER_PX, top, self.width() - GUTTER_PX, self.height() - top - foot)
         assert self.session.traces is not None
         sizes = dict(enumerate(self.session.traces.sizes))
-        if self.arrangement == "single":
+        cramped = len(sizes) <= 3 and paper.height() < len(sizes) * _LEAST_LANE_MM * mm
+        if self.arrangement == "single" or (cramped and self.arrangement == "columns"):
             shown = review.settings.leads[self.session.lead]
             sizes = {shown: sizes[shown]}
         layout = arrange(sizes, paper, mm, self.arrangement == "columns", self.lane_scroll.value())

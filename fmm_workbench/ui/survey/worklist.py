@@ -89,7 +89,7 @@ class Worklist(LivePanel):
         """Recordings whose saved progress may have changed since it was read."""
         self.heading = label(role="title")
         self.heading.setMinimumWidth(1)
-        self.summary = label(role="muted")
+        self.summary = label(role="muted", wrap=True)
         other = QPushButton("Folder…")
         other.setToolTip("Work through another folder")
         self.table = RowTable("Records", stretch=0)

@@ -86,6 +86,15 @@ def test_twelve_leads_are_all_in_sight_and_a_click_shows_one(open_core):
     assert paper.top() - 1 <= lane.top <= paper.bottom() - lane.height + 1
 
 
+def test_a_strip_too_low_for_both_leads_shows_the_chosen_one(core, strip):
+    assert len(strip.sheet.lanes) == 2
+    core.workspace.setSizes([1, 10_000])
+    core.host.session.set_lead(1)
+    assert [lane.lead for lane in strip.sheet.lanes] == [1]
+    core.host.commands.action("view.stacked").trigger()
+    assert len(strip.sheet.lanes) == 2
+
+
 def test_clicks_go_to_beats_and_select_them(core, strip, review):
     session, qrs = core.host.session, review.beats.qrs
     click(strip, on(strip, qrs[3]))
