@@ -9,7 +9,7 @@ from fmm_workbench.model.arrays import Floats, Ints
 from fmm_workbench.model.beat import Beat
 from fmm_workbench.model.flags import Origin
 from fmm_workbench.model.marks import ABSENT, P_MARKS, QRS_MARKS, T_MARKS, Mark
-from fmm_workbench.model.waves import P, Q, R, S, T, peak_height, peak_phase
+from fmm_workbench.model.waves import P, Q, R, S, T, is_biphasic, peak_height, peak_phase
 
 _BOUND_HALF_WIDTHS = {P: 1.9, T: 1.8}  # where a new wave's bounds start, from its peak
 _LONGEST_LIMB_MS = {P: 90.0, T: 170.0}
@@ -23,7 +23,11 @@ def carry_marks(before: Beat, fitted: Beat, edited: Beat, fs: float, main: int) 
     moved = marks.copy()
     for wave, columns in ((P, P_MARKS), (T, T_MARKS)):
         if wave in changed:
-            moved[list(columns)] = _wave_marks(before, fitted, wave, marks[list(columns)], fs, main)
+            own = marks[list(columns)]
+            peak = _peak_sample(
+                fitted, wave, main, None if _is_new(before, edited, wave) else before
+            )
+            moved[list(columns)] = peak + _mark_offsets(before, fitted, wave, own, fs)
     if {Q, R, S} & set(changed):
         moved[list(QRS_MARKS)] = _qrs_marks(before, edited, changed, marks[list(QRS_MARKS)], main)
     manual = fitted.mark_origin == Origin.MANUAL
@@ -38,24 +42,28 @@ def _same_wave(first: Beat, second: Beat, wave: int) -> bool:
     )
 
 
-def _peak_sample(beat: Beat, wave: int, main: int) -> float:
+def _is_new(before: Beat, edited: Beat, wave: int) -> bool:
+    """A drag changes the width or the skew; another component differs in both."""
+    return before.omega[wave] != edited.omega[wave] and any(before.beta[wave] != edited.beta[wave])
+
+
+def _peak_sample(beat: Beat, wave: int, main: int, before: Beat | None = None) -> float:
+    """NaN without the wave. One that stays biphasic keeps the lobe that was marked ``before``."""
     heights = np.abs(peak_height(beat.amplitude[wave], beat.beta[wave]))
     lead = main if heights[main] >= _VISIBLE_IN_MAIN * heights.max() else int(heights.argmax())
-    peak = peak_phase(beat.alpha[wave], beat.beta[wave, lead], beat.omega[wave])
-    return float(beat.sample_at(peak))
+    beta, crest = beat.beta[wave, lead], None
+    if before is not None and is_biphasic([beta, before.beta[wave, lead]]).all():
+        turned_over = np.sin(beta) * np.sin(before.beta[wave, lead]) < 0
+        crest = before.marked_crests(lead)[wave] != turned_over
+    return float(beat.sample_at(peak_phase(beat.alpha[wave], beta, beat.omega[wave], crest)))
 
 
-def _wave_marks(
-    before: Beat, after: Beat, wave: int, marks: Floats, fs: float, main: int
-) -> Floats:
-    """The peak goes to the wave's; the bounds keep their distances, in step with its width."""
-    if not after.has_wave(wave):
-        return np.full(3, np.nan)
+def _mark_offsets(before: Beat, after: Beat, wave: int, marks: Floats, fs: float) -> Floats:
+    """The bounds keep their distances from the peak, in step with the wave's width."""
     width = guides_of(after)[wave, 1]
     usual = min(_BOUND_HALF_WIDTHS[wave] * width, _LONGEST_LIMB_MS[wave] * fs / 1000)
     offsets = (marks - marks[1]) * width / guides_of(before)[wave, 1]
-    offsets = np.where(np.isnan(offsets), np.array([-usual, 0, usual]), offsets)
-    return _peak_sample(after, wave, main) + offsets
+    return np.where(np.isnan(offsets), np.array([-usual, 0, usual]), offsets)
 
 
 def _qrs_marks(before: Beat, after: Beat, changed: list[int], marks: Floats, main: int) -> Floats:

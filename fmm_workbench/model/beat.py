@@ -7,7 +7,19 @@ from numpy.typing import ArrayLike
 
 from fmm_workbench.model.arrays import Floats, Ints
 from fmm_workbench.model.flags import Origin
-from fmm_workbench.model.waves import LETTERS, TAU, Wave, phases
+from fmm_workbench.model.marks import ABSENT, Mark
+from fmm_workbench.model.waves import (
+    LETTERS,
+    TAU,
+    P,
+    T,
+    Wave,
+    is_biphasic,
+    is_crest,
+    peak_height,
+    peak_phase,
+    phases,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +89,22 @@ class Beat:
         """The waves that are present, by letter."""
         found = {letter: self.wave(index, lead) for index, letter in enumerate(LETTERS)}
         return {letter: wave for letter, wave in found.items() if wave is not None}
+
+    def marked_crests(self, lead: int) -> np.ndarray:
+        """Whether each wave's peak is its crest. A biphasic P or T peaks where its mark lies."""
+        beta = self.beta[:, lead]
+        crests = is_crest(beta)
+        for wave, mark in ((P, Mark.P_PEAK), (T, Mark.T_PEAK)):
+            if self.marks[mark] != ABSENT and is_biphasic(beta[wave]):
+                lobes = peak_phase(self.alpha[wave], beta[wave], self.omega[wave], [False, True])
+                crests[wave] = np.abs(self.sample_at(lobes) - self.marks[mark]).argmin()
+        return crests
+
+    def peaks(self, lead: int) -> tuple[Floats, Floats]:
+        """Each wave's peak: its sample and its signed height."""
+        beta, crests = self.beta[:, lead], self.marked_crests(lead)
+        phase = peak_phase(self.alpha, beta, self.omega, crests)
+        return self.sample_at(phase), peak_height(self.amplitude[:, lead], beta, crests)
 
     def predict(self, lead: int, t: Floats | None = None) -> Floats:
         """The fitted curve, at the window's samples unless ``t`` is given."""

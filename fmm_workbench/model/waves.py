@@ -38,15 +38,23 @@ def is_crest(beta: ArrayLike) -> np.ndarray:
     return np.cos(beta) <= 0
 
 
-def peak_phase(alpha: ArrayLike, beta: ArrayLike, omega: ArrayLike) -> Floats:
-    """The time of the wave's real deflection: its crest or its trough."""
-    half = (np.where(is_crest(beta), 0.0, np.pi) - beta) / 2
+def is_biphasic(beta: ArrayLike) -> np.ndarray:
+    """Whether the lesser lobe is at least a sixth of the greater."""
+    return np.abs(np.cos(beta)) <= 5 / 7
+
+
+def peak_phase(
+    alpha: ArrayLike, beta: ArrayLike, omega: ArrayLike, crest: ArrayLike | None = None
+) -> Floats:
+    """The time of the wave's crest or trough; unless ``crest`` says which, of the greater."""
+    half = (np.where(is_crest(beta) if crest is None else crest, 0.0, np.pi) - beta) / 2
     return np.add(alpha, 2 * np.arctan2(np.sin(half), np.multiply(omega, np.cos(half)))) % TAU
 
 
-def peak_height(amplitude: ArrayLike, beta: ArrayLike) -> Floats:
-    """The signed height of the deflection above the wave's tails."""
-    return np.multiply(amplitude, np.where(is_crest(beta), 1.0, -1.0) - np.cos(beta))
+def peak_height(amplitude: ArrayLike, beta: ArrayLike, crest: ArrayLike | None = None) -> Floats:
+    """The signed height of that deflection above the wave's tails."""
+    extreme = np.where(is_crest(beta) if crest is None else crest, 1.0, -1.0)
+    return np.multiply(amplitude, extreme - np.cos(beta))
 
 
 def half_width_phase(omega: ArrayLike) -> Floats:

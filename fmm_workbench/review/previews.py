@@ -22,6 +22,8 @@ from fmm_workbench.model.waves import (
     Wave,
     centre_phase,
     omega_for_half_width,
+    peak_height,
+    peak_phase,
 )
 
 WAVE_MARKS: dict[int, tuple[Mark, Mark, Mark]] = {P: P_MARKS, T: T_MARKS}
@@ -82,12 +84,14 @@ def move_peak(
     """
     shape = _present(beat, wave, lead)
     centre = float(centre_phase(shape.alpha))
-    skew = (shape.peak - centre + np.pi) % TAU - np.pi
+    crest = beat.marked_crests(lead)[wave]
+    peak = float(peak_phase(shape.alpha, shape.beta, shape.omega, crest))
+    skew = (peak - centre + np.pi) % TAU - np.pi
     moved, limit = _centred(beat, wave, float(beat.phase_at(sample)) - skew)
     moved = moved.with_item("pinned", wave, beat.pinned[wave] | Pin.ALPHA)
     if height is None:
         return Preview(set_parameters(moved, wave, lead).beat, limit)
-    unit = replace(shape, amplitude=1.0).height
+    unit = float(peak_height(1.0, shape.beta, crest))
     beta = shape.beta if height * unit >= 0 else shape.beta + np.pi
     sized = set_parameters(moved, wave, lead, amplitude=abs(height / unit), beta=beta)
     return Preview(sized.beat, limit)

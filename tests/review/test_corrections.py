@@ -46,6 +46,21 @@ def test_a_dragged_peak_follows_the_pointer_on_a_still_baseline(review, beat):
     assert dropped.r2[0] < beat.r2[0]
 
 
+@pytest.mark.parametrize("sign", [1, -1], ids=["upright", "turned over"])
+def test_a_biphasic_t_is_dragged_by_the_lobe_that_is_marked(review, beat, sign):
+    skewed = previews.set_parameters(beat, T, 0, beta=1.9, alpha=beat.alpha[T]).beat
+    shape = after(review, corrections.change_waves(review, ROW, skewed)).wave(T, 0)
+    curve = shape.deflection(beat.phase_at(np.arange(beat.start, beat.stop)))
+    trough = beat.start + int(curve.argmin())
+    assert curve.max() > -curve.min()
+    review.beats.marks[ROW, [Mark.T_ONSET, Mark.T_PEAK, Mark.T_OFFSET]] = trough + np.r_[-9, 0, 9]
+    marked = review.beats.beat(ROW)
+    assert marked.peaks(0)[1][T] == pytest.approx(curve.min(), rel=0.01)
+    preview = previews.move_peak(marked, T, 0, trough + 2, sign * curve.min())
+    dropped = after(review, corrections.change_waves(review, ROW, preview.beat))
+    assert dropped.marks[Mark.T_PEAK] == trough + 2
+
+
 def test_a_wave_stops_at_its_neighbour_and_says_why(beat):
     preview = previews.move_peak(beat, P, 0, beat.qrs + 40)
     assert preview.limit == "P must come before Q."

@@ -76,8 +76,9 @@ class ShapeDrag(_EditorDrag):
 
 class PeakDrag(ShapeDrag):
     def reshape(self, shift: QPointF) -> Preview:
-        sample = float(self.beat.sample_at(self.shape.peak)) + shift.x() / self.frame.px_per_sample
-        height = self.shape.height - shift.y() / self.frame.px_per_unit
+        samples, heights = self.scene.peaks
+        sample = float(samples[self.number]) + shift.x() / self.frame.px_per_sample
+        height = float(heights[self.number]) - shift.y() / self.frame.px_per_unit
         level = abs(shift.y()) < _LEVEL_PX
         return previews.move_peak(
             self.beat, self.number, self.lead, sample, None if level else height

@@ -11,7 +11,7 @@ from fmm_workbench.model.beat import Beat
 from fmm_workbench.model.marks import ABSENT, Mark, MarkSet
 from fmm_workbench.model.measurements import wave_heights
 from fmm_workbench.model.recording import Lead
-from fmm_workbench.model.waves import LETTERS, TAU, Component, Wave, centre_phase, peak_phase
+from fmm_workbench.model.waves import LETTERS, TAU, Component, Wave, centre_phase
 from fmm_workbench.review.document import SAME_BEAT_S
 from fmm_workbench.review.previews import with_r2
 from fmm_workbench.ui.drawing import marks_between
@@ -81,10 +81,7 @@ class Scene:
 
     @cached_property
     def peaks(self) -> tuple[Floats, Floats]:
-        """Each wave's peak: its sample and its height."""
-        beat, lead = self.beat, self.lead
-        phase = peak_phase(beat.alpha, beat.beta[:, lead], beat.omega)
-        return beat.sample_at(phase), wave_heights(beat, lead)
+        return self.beat.peaks(self.lead)
 
     @property
     def inside(self) -> slice:
@@ -117,7 +114,8 @@ class Scene:
     @property
     def extent(self) -> tuple[float, float]:
         """The lowest and the highest value of the signal and the waves."""
-        values = np.nan_to_num(np.concatenate([[0], self.signal[self.inside], self.peaks[1]]))
+        heights = wave_heights(self.beat, self.lead), self.peaks[1]
+        values = np.nan_to_num(np.concatenate([[0], self.signal[self.inside], *heights]))
         low, high = float(values.min()), float(values.max())
         return (low, high) if high > low else (-0.5, 0.5)
 
