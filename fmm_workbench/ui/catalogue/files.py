@@ -142,14 +142,15 @@ def offer_recovery(library: Library) -> bool:
             continue
         if file is None:
             continue
-        offered, choices = True, ["Recover", "Later", "Discard the changes"]
+        offered, choices = True, ["Recover", "Discard the changes"]
         text = f"FMM Workbench ended with unsaved changes to “{file.name}” ({_contents(file)})."
-        answer = ask(_front(library), "Recover unsaved catalogue", text, choices, cancel=False)
+        text += "\n\nCancel keeps the work for another time."
+        answer = ask(_front(library), "Recover unsaved catalogue", text, choices)
         if recovered := answer == choices[0] and may_close(library):
             library.open(file)
             library.host.say("Your catalogue is back. Save it to keep it.")
         else:
-            file.close(keep=answer != choices[2])
+            file.close(keep=answer != choices[1])
     return offered
 
 

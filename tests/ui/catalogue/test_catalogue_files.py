@@ -28,7 +28,7 @@ def test_the_next_start_offers_back_what_a_crash_left_unsaved(user, saved):
     user.add([3], "b")
     user.library.file.close(keep=True)
     user.start()
-    user.do(user.host.started.emit, "Later")
+    user.do(user.host.started.emit, "Cancel")
     assert user.counts == {"a": 2}
     user.choose("catalogue.recover", "Recover")
     user.choose("catalogue.save")
