@@ -13,6 +13,8 @@ from benchmarks.data import print_table
 from benchmarks.marked import one_beat_a_record
 from fmm_workbench import fit_beat
 
+ROUNDS = 7  # taken in turn, so that a busy moment of the machine decides nothing
+
 
 def seconds(function, *arguments, **options):
     start = time.perf_counter()
@@ -29,9 +31,12 @@ def main():
     with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
         fit_beat(*beats[0])  # both compile on their first call
         fit_fmm(beats[0][0][None], n_back=5, max_iter=5)
-        ours = [seconds(fit_beat, *beat) for beat in beats]
-        theirs = [seconds(fit_fmm, beat[0][None], n_back=5, max_iter=5) for beat in beats]
-    our_ms, their_ms = (1000 * np.mean([s for s, _ in runs]) for runs in (ours, theirs))
+        rounds = []
+        for _ in range(ROUNDS):
+            ours = [seconds(fit_beat, *beat) for beat in beats]
+            theirs = [seconds(fit_fmm, beat[0][None], n_back=5, max_iter=5) for beat in beats]
+            rounds.append([np.mean([s for s, _ in runs]) for runs in (ours, theirs)])
+    our_ms, their_ms = 1000 * np.median(rounds, axis=0)
     our_r2 = np.mean([fit.r2 for _, fit in ours])
     their_r2 = np.mean([np.mean(fit.R2) for _, fit in theirs])
     print_table(

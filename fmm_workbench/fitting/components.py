@@ -29,7 +29,12 @@ def best_shape(residual: Floats, first: float, last: float, widest: float) -> tu
     """The centre in ``[first, last]`` and the ln ω, from a small bank, that explain the most."""
     leads, count = residual.shape
     angles = half_angles(count)
-    bump, skew = np.empty(2 * count, np.float32), np.empty(2 * count, np.float32)
+    # Zeros pad the residual to whole vectors: the loops' tails would take as long as their bodies.
+    padded = np.zeros((leads, (count + 31) // 32 * 32), np.float32)
+    for lead in range(leads):
+        for i in range(count):
+            padded[lead, i] = residual[lead, i]
+    bump, skew = np.zeros(2 * count + 32, np.float32), np.zeros(2 * count + 32, np.float32)
     step = 2 * np.pi / count
     best, best_centre, best_omega = -1.0, (first + last) / 2, widest
     for level in range(_BANK_OMEGAS):
@@ -46,9 +51,13 @@ def best_shape(residual: Floats, first: float, last: float, widest: float) -> tu
         for at in range(max(int(first / step), 0), min(int(last / step) + 1, count), stride):
             gain = 0.0
             for lead in range(leads):
-                gain += dot(residual[lead], bump[count - at :]) ** 2 / bump_energy
+                on_bump = on_skew = np.float32(0)
+                shift = np.uint64(count - at)
+                for k in range(np.uint64(padded.shape[1])):
+                    on_bump += padded[lead, k] * bump[shift + k]
+                    on_skew += padded[lead, k] * skew[shift + k]
                 # Skew counts for less, so that a component starts on a deflection, not a slope.
-                gain += 0.5 * dot(residual[lead], skew[count - at :]) ** 2 / skew_energy
+                gain += on_bump**2 / bump_energy + 0.5 * on_skew**2 / skew_energy
             if gain > best:
                 best, best_centre, best_omega = gain, at * step, omega
     return best_centre, np.log(best_omega)
