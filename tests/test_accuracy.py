@@ -22,20 +22,20 @@ def agreement(folder, reference, **options):
 
 def test_one_qt_lead_beats_the_paper_in_its_own_counting(data):
     found = agreement(data / "qtdb", "q1c", single_lead=True)
-    assert found.counts(Mark.P_PEAK, Counting.PAPER).f1 > 96.3
+    assert found.counts(Mark.P_PEAK, Counting.PAPER).f1 > 96.9
     assert found.counts(Mark.T_PEAK, Counting.PAPER).f1 > 95.3
 
 
 def test_both_qt_leads_give_the_peaks_and_bounds(data):
     found = agreement(data / "qtdb", "q1c")
     assert len(found) == 3623
-    for peak, f1, close in ((Mark.P_PEAK, 96, 88), (Mark.T_PEAK, 95.3, 88)):
+    for peak, f1, close in ((Mark.P_PEAK, 96.9, 89), (Mark.T_PEAK, 95.3, 88)):
         assert found.counts(peak).f1 > f1
         assert found.close(peak) > close
     for mark, sd_ms in (
-        (Mark.P_ONSET, 21),
-        (Mark.P_OFFSET, 22.5),
-        (Mark.QRS_ONSET, 12.5),
+        (Mark.P_ONSET, 19),
+        (Mark.P_OFFSET, 21),
+        (Mark.QRS_ONSET, 11.5),
         (Mark.QRS_OFFSET, 15.5),
         (Mark.T_OFFSET, 33),
     ):

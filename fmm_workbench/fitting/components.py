@@ -57,7 +57,7 @@ def best_shape(residual: Floats, first: float, last: float, widest: float) -> tu
                     on_bump += padded[lead, k] * bump[shift + k]
                     on_skew += padded[lead, k] * skew[shift + k]
                 # Skew counts for less, so that a component starts on a deflection, not a slope.
-                gain += on_bump**2 / bump_energy + 0.5 * on_skew**2 / skew_energy
+                gain += float(on_bump**2 / bump_energy + 0.5 * on_skew**2 / skew_energy)
             if gain > best:
                 best, best_centre, best_omega = gain, at * step, omega
     return best_centre, np.log(best_omega)
