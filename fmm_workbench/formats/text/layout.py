@@ -111,14 +111,17 @@ def _kinds(path: Path, rows: Sequence[Sequence[str]]) -> list[Kind]:
 def _first_row(path: Path, head: Sequence[str], separator: str, kinds: Sequence[Kind]) -> int:
     """The first row of values that no heading follows."""
     valued = [index for index, kind in enumerate(kinds) if kind is not Kind.TEXT]
-    start, confirmed = None, 0
+    start, confirmed, under_heading = None, 0, False
     for number, line in enumerate(head):
         if is_blank(line) or is_comment(line):
             continue
         row = cells.split(line, separator)
         filled = [row[i] for i in valued if i < len(row) and not cells.is_missing(row[i])]
         values = sum(map(cells.is_value, filled))
-        if filled and (values == 0 or not cells.is_value(filled[0])):
+        # Under the heading, dashes are a rule or "no unit". Further down they are missing samples.
+        is_rule = under_heading and len(row) > 1 and not "".join(row).strip("-–—")
+        under_heading = bool(filled) and (values == 0 or not cells.is_value(filled[0]))
+        if under_heading or is_rule:
             start, confirmed = None, 0
         elif start is not None:
             confirmed += 1

@@ -36,6 +36,7 @@ LAYOUTS = {
     "tabs and decimal commas": CLEAN.replace(",", "\t").replace(".", ","),
     "spaces and decimal commas": CLEAN.replace(",", " ").replace(".", ","),
     "aligned columns": table("{s:9.3f}{a:9.3f}{b:9.3f}", "  Time (s)  II (mV)  V5 (mV)\n-------"),
+    "a dash under each heading": CLEAN.replace("\n", "\n-,-,-\n", 1),
     "bars": CLEAN.replace(",", " | "),
     "quoted decimal commas": table('"{s}","{a}","{b}"', f"time (s),{UNITS}").replace(".", ","),
     "separators after the last cell": CLEAN.replace("\n", ",,\n"),
