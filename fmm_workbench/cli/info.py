@@ -18,12 +18,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from fmm_workbench.fitting.leads import choose_settings
     from fmm_workbench.formats.annotations import list_annotators
-    from fmm_workbench.formats.assembly import assemble
-    from fmm_workbench.formats.recordings import read_signals
+    from fmm_workbench.formats.recordings import open_with_notes
 
-    options = reading_options(args)
-    file = read_signals(args.file, options)
-    recording = assemble(file, options)
+    recording, notes = open_with_notes(args.file, reading_options(args))
     default = choose_settings(recording)
     main = choose_settings(recording, args.lead) if args.lead else default
     facts = {
@@ -38,7 +35,7 @@ def run(args: argparse.Namespace) -> int:
         "inverted": main.inverted,
         "other_channels": [vars(channel) for channel in recording.other_channels],
         "annotators": [path.suffix[1:] for path in list_annotators(recording)],
-        "notes": list(file.notes),
+        "notes": list(notes),
     }
     print(json.dumps(facts, indent=2) if args.json else _as_text(facts))
     return 0

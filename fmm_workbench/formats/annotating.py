@@ -12,9 +12,8 @@ import numpy as np
 from fmm_workbench.fitting.leads import choose_settings
 from fmm_workbench.fitting.record import fit_record
 from fmm_workbench.formats.annotations import annotator_path, read_marks
-from fmm_workbench.formats.assembly import assemble
 from fmm_workbench.formats.atomic import fingerprint, make_folder, require_unchanged
-from fmm_workbench.formats.recordings import read_signals
+from fmm_workbench.formats.recordings import open_with_notes
 from fmm_workbench.formats.review_export import (
     ANNOTATOR,
     TABLE_SUFFIX,
@@ -83,8 +82,7 @@ def run_job(job: Job, jobs: int | None = 1, progress: Report | None = None) -> O
 
 
 def _annotate(job: Job, jobs: int | None, progress: Report | None) -> Outcome:
-    file = read_signals(job.path, job.reading)
-    recording = assemble(file, job.reading)
+    recording, notes = open_with_notes(job.path, job.reading)
     stamps(recording)
     settings = choose_settings(recording, **job.fitting)
     target = job.output(REVIEW_SUFFIX)
@@ -117,7 +115,7 @@ def _annotate(job: Job, jobs: int | None, progress: Report | None) -> Outcome:
     for step in steps:
         step()
     saved = read_progress(target)
-    note = " ".join(file.notes) if saved.beats else "no beats were found"
+    note = " ".join(notes) if saved.beats else "no beats were found"
     return Outcome("done", saved.beats, saved.mean_r2, note)
 
 

@@ -29,8 +29,16 @@ _NOT_RECORDING = re.compile(r"^\.|^~\$|\.fmm\.|^(?:sha\d+|md5)sums", re.I)
 
 def open_recording(path: str | PathLike[str], options: Options | None = None) -> Recording:
     """Raises ``NeedsAnswer`` where the file is ambiguous, ``FileError`` where it is unreadable."""
+    return open_with_notes(path, options)[0]
+
+
+def open_with_notes(
+    path: str | PathLike[str], options: Options | None = None
+) -> tuple[Recording, tuple[str, ...]]:
+    """The recording, and what its reader inferred or left out, in words."""
     answers = {key: value for key, value in (options or {}).items() if value is not None}
-    return assemble(read_signals(Path(path), answers), answers)
+    file = read_signals(Path(path), answers)
+    return assemble(file, answers), file.notes
 
 
 def reopen(source: Source) -> Recording:
