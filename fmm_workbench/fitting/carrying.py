@@ -8,7 +8,7 @@ from fmm_workbench.fitting.guides import guides_of
 from fmm_workbench.model.arrays import Floats, Ints
 from fmm_workbench.model.beat import Beat
 from fmm_workbench.model.flags import Origin
-from fmm_workbench.model.marks import ABSENT, P_MARKS, QRS_MARKS, T_MARKS, Mark
+from fmm_workbench.model.marks import ABSENT, QRS_MARKS, WAVE_MARKS, Mark
 from fmm_workbench.model.waves import P, Q, R, S, T, is_biphasic, peak_height, peak_phase
 
 _BOUND_HALF_WIDTHS = {P: 1.9, T: 1.8}  # where a new wave's bounds start, from its peak
@@ -21,7 +21,7 @@ def carry_marks(before: Beat, fitted: Beat, edited: Beat, fs: float, main: int) 
     marks = np.where(fitted.marks == ABSENT, np.nan, fitted.marks)
     changed = [wave for wave in range(5) if not _same_wave(before, edited, wave)]
     moved = marks.copy()
-    for wave, columns in ((P, P_MARKS), (T, T_MARKS)):
+    for wave, columns in WAVE_MARKS.items():
         if wave in changed:
             own = marks[list(columns)]
             peak = _peak_sample(

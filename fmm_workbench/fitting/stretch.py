@@ -9,11 +9,10 @@ from fmm_workbench.fitting.qrs import muted
 from fmm_workbench.fitting.reading import Reader, Readings
 from fmm_workbench.model.arrays import Bools, Floats, Ints
 from fmm_workbench.model.flags import Finding
-from fmm_workbench.model.marks import ABSENT, P_MARKS, T_MARKS, Mark
+from fmm_workbench.model.marks import ABSENT, WAVE_MARKS, Mark
 from fmm_workbench.model.recording import Recording
 from fmm_workbench.model.settings import FitSettings
 from fmm_workbench.model.table import BeatTable
-from fmm_workbench.model.waves import P, T
 
 _SHORTEST_WINDOW_MS = 60
 
@@ -60,7 +59,7 @@ class Stretch:
         guides = readings.guides[wanted] * self._step
         guides[:, :, 0] += self._origin
         earliest, latest = self.to_samples(readings.room[wanted]).T
-        for wave, columns in ((P, P_MARKS), (T, T_MARKS)):
+        for wave, columns in WAVE_MARKS.items():
             peaks = marks[:, columns[1]]
             inside = (peaks >= beats.start) & (peaks < beats.stop)
             outside = ~(inside & (peaks > earliest) & (peaks < latest))

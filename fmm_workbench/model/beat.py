@@ -7,12 +7,10 @@ from numpy.typing import ArrayLike
 
 from fmm_workbench.model.arrays import Floats, Ints
 from fmm_workbench.model.flags import Origin
-from fmm_workbench.model.marks import ABSENT, Mark
+from fmm_workbench.model.marks import ABSENT, WAVE_MARKS
 from fmm_workbench.model.waves import (
     LETTERS,
     TAU,
-    P,
-    T,
     Wave,
     is_biphasic,
     is_crest,
@@ -94,7 +92,7 @@ class Beat:
         """Whether each wave's peak is its crest. A biphasic P or T peaks where its mark lies."""
         beta = self.beta[:, lead]
         crests = is_crest(beta)
-        for wave, mark in ((P, Mark.P_PEAK), (T, Mark.T_PEAK)):
+        for wave, (_, mark, _) in WAVE_MARKS.items():
             if self.marks[mark] != ABSENT and is_biphasic(beta[wave]):
                 lobes = peak_phase(self.alpha[wave], beta[wave], self.omega[wave], [False, True])
                 crests[wave] = np.abs(self.sample_at(lobes) - self.marks[mark]).argmin()

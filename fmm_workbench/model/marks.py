@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from fmm_workbench.model.arrays import Ints, Texts
+from fmm_workbench.model.waves import P, T
 
 ABSENT = -1
 """Stands for a mark that a beat lacks."""
@@ -32,6 +33,7 @@ class Mark(IntEnum):
 P_MARKS = (Mark.P_ONSET, Mark.P_PEAK, Mark.P_OFFSET)
 QRS_MARKS = (Mark.QRS_ONSET, Mark.QRS_PEAK, Mark.QRS_OFFSET)
 T_MARKS = (Mark.T_ONSET, Mark.T_PEAK, Mark.T_OFFSET)
+WAVE_MARKS: dict[int, tuple[Mark, Mark, Mark]] = {P: P_MARKS, T: T_MARKS}
 
 
 @dataclass(frozen=True, eq=False)

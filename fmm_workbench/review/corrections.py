@@ -10,11 +10,11 @@ import numpy as np
 from fmm_workbench.model.beat import Beat
 from fmm_workbench.model.errors import WorkbenchError
 from fmm_workbench.model.flags import Origin, Pin
-from fmm_workbench.model.marks import ABSENT
+from fmm_workbench.model.marks import ABSENT, WAVE_MARKS
 from fmm_workbench.model.waves import LETTERS, Component, centre_phase
 from fmm_workbench.review.document import SAME_BEAT_S, Review
 from fmm_workbench.review.edits import Edit, rows_differ
-from fmm_workbench.review.previews import WAVE_MARKS, letters_at, order_limit
+from fmm_workbench.review.previews import letters_at, order_limit
 from fmm_workbench.review.refitting import beat_edit, refitted, samples_of, with_labels_of
 
 

@@ -8,12 +8,11 @@ import numpy as np
 from fmm_workbench.model.beat import Beat
 from fmm_workbench.model.errors import WorkbenchError
 from fmm_workbench.model.flags import Origin
-from fmm_workbench.model.marks import ABSENT, Mark
+from fmm_workbench.model.marks import ABSENT, WAVE_MARKS, Mark
 from fmm_workbench.model.waves import LETTERS
 from fmm_workbench.review.corrections import delete_wave, with_wave_near, without_wave
 from fmm_workbench.review.document import Review
 from fmm_workbench.review.edits import Edit
-from fmm_workbench.review.previews import WAVE_MARKS
 from fmm_workbench.review.refitting import beat_edit, mark_range, qrs_range, refitted, with_qrs
 
 SNAP_S = 0.03

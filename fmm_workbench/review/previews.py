@@ -12,12 +12,11 @@ from fmm_workbench.model.arrays import Floats
 from fmm_workbench.model.beat import Beat
 from fmm_workbench.model.errors import WorkbenchError
 from fmm_workbench.model.flags import Origin, Pin
-from fmm_workbench.model.marks import ABSENT, P_MARKS, T_MARKS, Mark
+from fmm_workbench.model.marks import ABSENT, WAVE_MARKS
 from fmm_workbench.model.measurements import r_squared
 from fmm_workbench.model.waves import (
     LETTERS,
     TAU,
-    P,
     T,
     Wave,
     centre_phase,
@@ -26,7 +25,6 @@ from fmm_workbench.model.waves import (
     peak_phase,
 )
 
-WAVE_MARKS: dict[int, tuple[Mark, Mark, Mark]] = {P: P_MARKS, T: T_MARKS}
 OMEGA_RANGE = (0.002, 1.0)
 
 
