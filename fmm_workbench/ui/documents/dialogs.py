@@ -15,6 +15,10 @@ def last_folder() -> Path:
     return Path(folder) if os.path.isdir(folder) else _documents()
 
 
+def remember_folder(folder: Path) -> None:
+    remember("folder", str(folder))
+
+
 def writable_folder(wanted: Path | None) -> Path:
     """This folder if files can be made in it; else the one last saved to, or Documents."""
     for folder in (wanted, remembered_text("save_folder")):
@@ -28,7 +32,7 @@ def choose_file(
 ) -> Path | None:
     name, _ = QFileDialog.getOpenFileName(parent, title, str(start or last_folder()), filters)
     if name:
-        remember("folder", str(Path(name).parent))
+        remember_folder(Path(name).parent)
     return Path(name) if name else None
 
 

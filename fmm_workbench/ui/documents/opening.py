@@ -23,7 +23,6 @@ from fmm_workbench.ui.documents.current import Current
 from fmm_workbench.ui.documents.recent import Recent
 from fmm_workbench.ui.documents.saving import REVIEW_FILTER, Saver
 from fmm_workbench.ui.host import Host
-from fmm_workbench.ui.preferences import remember
 from fmm_workbench.ui.tasks import Task, report_failure
 from fmm_workbench.ui.text import ask, show_error
 
@@ -199,9 +198,9 @@ class Opener(QObject):
             return
         self._current.show(review, file)
         if source := review.recording.source.path:
-            remember("folder", str(source.parent))
-        if path := file.path if file else review.recording.source.path:
-            self._recent.add(path, instead_of=review.recording.source.path)
+            dialogs.remember_folder(source.parent)
+        if path := file.path if file else source:
+            self._recent.add(path, instead_of=source)
         if file and not (self._current.journal and self._current.journal.error):
             self._host.say(f"Opened the saved review {file.path}")
 
